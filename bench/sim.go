@@ -111,7 +111,8 @@ func (b *bench) newRenoUnderLoss(s *samples) error {
 			if err != nil {
 				return err
 			}
-			if s.add(figure, "wale", o.packets()/seconds); !b.hasNS2() {
+			s.add(figure, "wale", o.packets()/seconds)
+			if !b.hasNS2() {
 				continue
 			}
 			_, packets, err := b.simulator(strings.Fields(fmt.Sprintln("ns newreno.tcl 10Mb 20ms 33", seconds, float64(loss), delayed, b.round))...)

@@ -19,7 +19,8 @@ type draws []bool
 
 func (d *draws) Uint64() uint64 {
 	picks := len(*d) > 0 && (*d)[0]
-	if *d = (*d)[min(1, len(*d)):]; picks {
+	*d = (*d)[min(1, len(*d)):]
+	if picks {
 		return 0
 	}
 	return math.MaxUint64

@@ -73,7 +73,8 @@ func (c *Clock) Stopped() bool { return c.stopped }
 // Set replaces the timer's deadline. A past instant means now, and units.Never cancels it.
 func (t *Timer) Set(at units.Time) {
 	c := t.clock
-	if t.at = max(at, c.now); at == units.Never {
+	t.at = max(at, c.now)
+	if at == units.Never {
 		c.remove(t)
 		return
 	}

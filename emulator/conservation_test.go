@@ -60,7 +60,8 @@ func (l *ledger) config() emulator.Config {
 		OnSend:    func(_ units.Time, p *emulator.Packet) { l.sent += l.weigh(p) },
 		OnDeliver: func(_ units.Time, p *emulator.Packet) { l.ended += l.weigh(p) },
 		OnDrop: func(p *emulator.Packet, cause emulator.DropCause) {
-			if l.drops[cause]++; cause != emulator.Unclaimed && cause != emulator.Corrupt { // those were delivered first
+			l.drops[cause]++
+			if cause != emulator.Unclaimed && cause != emulator.Corrupt { // those were delivered first
 				l.ended += l.weigh(p)
 			}
 		},
@@ -162,7 +163,8 @@ func TestPacketsArriveOneDelayAfterTheyLeave(t *testing.T) {
 		links := []*emulator.Link{d.link, d.link.Reverse()}
 		for range 100 {
 			i := random.IntN(2)
-			if sendOver(links[i], 40+random.IntN(261)); random.IntN(10) == 0 && configs[i].Trace == nil {
+			sendOver(links[i], 40+random.IntN(261))
+			if random.IntN(10) == 0 && configs[i].Trace == nil {
 				links[i].SetRate(units.Rate(random.IntN(4)) * units.Mbit)
 			}
 			d.RunUntil(d.Now().Add(time.Duration(random.IntN(20)) * 100 * us))

@@ -23,7 +23,8 @@ func (d *delayLine) push(p *Packet, due units.Time) {
 
 // pushLate lets the packets that follow overtake p.
 func (d *delayLine) pushLate(p *Packet, due units.Time) {
-	if p.at = due; d.inOrder.len > 0 && !d.reorder {
+	p.at = due
+	if d.inOrder.len > 0 && !d.reorder {
 		p.at = max(due, d.inOrder.tail.at)
 	}
 	d.strays.push(p)

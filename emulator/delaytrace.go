@@ -25,7 +25,8 @@ func NewDelayTrace(ends, delays []time.Duration) (*DelayTrace, error) {
 		if len(ends) != len(delays) || delay < LostSlot || ends[i] <= 0 || (i > 0 && ends[i] <= ends[i-1]) {
 			return nil, errors.New("each slot of the trace needs a delay, and a time later than the one before")
 		}
-		if t.most = max(t.most, delay); delay != LostSlot && (t.least == LostSlot || delay < t.least) {
+		t.most = max(t.most, delay)
+		if delay != LostSlot && (t.least == LostSlot || delay < t.least) {
 			t.least = delay
 		}
 	}

@@ -38,7 +38,8 @@ func (e *talker) Transmit(now units.Time, buf []byte) int {
 	if now < e.next {
 		return 0
 	}
-	if e.next = now.Add(e.interval); e.interval == 0 {
+	e.next = now.Add(e.interval)
+	if e.interval == 0 {
 		e.next = units.Never
 	}
 	return copy(buf, e.message)

@@ -115,7 +115,8 @@ func newLink(network *Network, from, to *Node, config LinkConfig) *Link {
 	l.waiting.link, l.line.reorder = l, config.Reorder
 	l.packetLoss, _ = config.Loss.(PacketLoss)
 	l.timer = network.clock.NewTimer(l.deliver)
-	if l.queue = (&dropTail{line: &l.waiting}); config.NewQueue != nil {
+	l.queue = (&dropTail{line: &l.waiting})
+	if config.NewQueue != nil {
 		l.queue = config.NewQueue(&l.waiting)
 	}
 	return l
@@ -159,7 +160,8 @@ func (l *Link) arrive(now units.Time, p *Packet) {
 }
 
 func (l *Link) admit(now units.Time, p *Packet) {
-	if l.counters.Arrived++; (l.down || l.config.Policer.Rate > 0) && l.refuses(now, p) {
+	l.counters.Arrived++
+	if (l.down || l.config.Policer.Rate > 0) && l.refuses(now, p) {
 		return
 	}
 	var handling Handling
@@ -184,7 +186,8 @@ func (l *Link) admit(now units.Time, p *Packet) {
 	default:
 		p.at = now
 		l.waiting.admit(p)
-		if l.queue.Enqueue(now, p); idle {
+		l.queue.Enqueue(now, p)
+		if idle {
 			l.transmitNext(now)
 		} else {
 			l.noteQueue(now)
@@ -222,7 +225,8 @@ func (l *Link) propagate(now units.Time, p *Packet) {
 	config := &l.config
 	delay := config.Delay
 	if config.DelayTrace != nil {
-		if delay = config.DelayTrace.at(now); delay == LostSlot {
+		delay = config.DelayTrace.at(now)
+		if delay == LostSlot {
 			l.counters.DroppedLoss++
 			l.network.drop(p, Lost)
 			return

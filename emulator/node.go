@@ -77,7 +77,8 @@ func (n *Node) InjectInto(cohort *Cohort, packet []byte) bool {
 		destination = n.network.gateway
 	}
 	if destination != nil || !isGroup(ip.Dst()) || len(n.edges) == 0 {
-		if n.network.pin(p, n, destination); n.isBehindNAT() && ip.Src() == n.Addr() {
+		n.network.pin(p, n, destination)
+		if n.isBehindNAT() && ip.Src() == n.Addr() {
 			wire.IPv4(p.Data).TranslateSrc(n.public)
 		}
 		n.originate(n.network.clock.now, p, destination)
@@ -109,7 +110,8 @@ func (n *Node) address(now units.Time, p *Packet, destination *Node) {
 }
 
 func (n *Node) originate(now units.Time, p *Packet, destination *Node) {
-	if n.address(now, p, destination); destination == n {
+	n.address(now, p, destination)
+	if destination == n {
 		n.accept(now, p)
 	} else if n.noise == nil || !n.noise.takes(now, p) {
 		n.forward(now, p)

@@ -25,7 +25,8 @@ type noise struct {
 // from zero to most. A flow keeps its order. Without this, senders that keep exact time can lock
 // into a phase in which a full queue always drops the same one's packets.
 func (n *Node) SetNoise(most time.Duration, random *rand.Rand) {
-	if n.noise = nil; most > 0 {
+	n.noise = nil
+	if most > 0 {
 		n.noise = &noise{node: n, most: most, random: random}
 		n.noise.timer = n.network.clock.NewTimer(n.noise.release)
 	}

@@ -34,7 +34,8 @@ type Cohort struct{ packets int }
 func (c *Cohort) Len() int { return c.packets }
 
 func (p *Packet) join(c *Cohort) {
-	if p.cohort = c; c != nil {
+	p.cohort = c
+	if c != nil {
 		c.packets++
 	}
 }
@@ -96,7 +97,8 @@ func (f *FIFO) Pop() *Packet {
 	if p != nil {
 		f.head = p.next
 		// A packet that has waited among many has left the cache. This way, the next is back in time.
-		if f.len--; f.len > cachedPackets {
+		f.len--
+		if f.len > cachedPackets {
 			prefetch.Two(unsafe.Pointer(f.head.next), unsafe.Pointer(unsafe.SliceData(f.head.Data)))
 		}
 	}

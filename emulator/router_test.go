@@ -65,7 +65,8 @@ func (p *path) udp(to netip.Addr, size int, ttl byte) wire.IP {
 	for i := range body {
 		body[i] = byte(i)
 	}
-	if wire.PutUDP(body, port, port); p.v6 {
+	wire.PutUDP(body, port, port)
+	if p.v6 {
 		ip[7] = ttl
 	} else {
 		ip[8] = ttl

@@ -120,7 +120,8 @@ func (l *Link) totals() usageTotals {
 	now := l.network.clock.now
 	l.catchUp(now)
 	m := l.usage
-	if m.setQueue(now, m.queue); l.isSending() {
+	m.setQueue(now, m.queue)
+	if l.isSending() {
 		m.busy -= l.transmitter.sentAt.Sub(now)
 	}
 	return m.usageTotals

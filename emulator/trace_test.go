@@ -65,7 +65,8 @@ func sendByteByByte(trace, arrivals []time.Duration, sizes []int, end time.Durat
 			for b := 0; b < 1500 && start+offset <= end; b++ {
 				offered++
 				if head := len(departures); head < len(left) && arrivals[head] <= start+offset {
-					if left[head]--; left[head] == 0 {
+					left[head]--
+					if left[head] == 0 {
 						departures = append(departures, start+offset)
 					}
 				}

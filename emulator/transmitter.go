@@ -46,7 +46,8 @@ func (l *Link) timeFor(size units.Bytes) time.Duration {
 func (l *Link) transmitNext(now units.Time) bool {
 	p := l.expedited.Pop()
 	if p == nil {
-		if p = l.queue.Dequeue(now); p != nil {
+		p = l.queue.Dequeue(now)
+		if p != nil {
 			l.waiting.release(p)
 			p.waited += now.Sub(p.at)
 		}

@@ -60,7 +60,8 @@ func TestEveryPacketLeavesOrIsDroppedOnceAndFlowsKeepTheirOrder(t *testing.T) {
 			for range 2000 {
 				b.ecn = wire.ECT0 * uint8(random.IntN(2))
 				b.sendOn(random.IntN(8), random.IntN(10), 40+random.IntN(961))
-				if holds := b.link.QueueLength(); buffer.Packets > 0 {
+				holds := b.link.QueueLength()
+				if buffer.Packets > 0 {
 					require.LessOrEqual(t, holds, buffer.Packets, name)
 				}
 				b.wait(time.Duration(random.ExpFloat64() * float64(2*ms)))

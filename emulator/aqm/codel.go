@@ -63,7 +63,8 @@ func (q *codel) Dequeue(now units.Time) *emulator.Packet {
 			break
 		}
 		q.line.Drop(p)
-		if p, okToDrop = q.next(now); okToDrop {
+		p, okToDrop = q.next(now)
+		if okToDrop {
 			q.dropNext = q.controlLaw(q.dropNext)
 		}
 	}

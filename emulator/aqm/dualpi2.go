@@ -69,7 +69,8 @@ func (l *lane) delay(now units.Time) time.Duration {
 }
 
 func (l *lane) picks(probability float64) bool {
-	if l.likelihood += probability; l.likelihood <= 1 {
+	l.likelihood += probability
+	if l.likelihood <= 1 {
 		return false
 	}
 	l.likelihood--
@@ -77,7 +78,8 @@ func (l *lane) picks(probability float64) bool {
 }
 
 func (q *dualPI2) Enqueue(now units.Time, p *emulator.Packet) {
-	switch q.catchUp(now); {
+	q.catchUp(now)
+	switch {
 	case q.line.Overflows():
 		q.line.Drop(p)
 	case wire.IP(p.Data).ECN()&wire.ECT1 != 0:

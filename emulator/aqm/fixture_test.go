@@ -80,7 +80,8 @@ func (b *bottleneck) Dequeue(now units.Time) *emulator.Packet {
 	b.calledAt = now
 	p := b.queue.Dequeue(now)
 	if p != nil {
-		if b.left = append(b.left, b.eventOf(p)); wire.IP(p.Data).ECN() == wire.CE {
+		b.left = append(b.left, b.eventOf(p))
+		if wire.IP(p.Data).ECN() == wire.CE {
 			b.marked = append(b.marked, b.eventOf(p))
 		}
 	}

@@ -88,7 +88,8 @@ func (q *fqCoDel) Dequeue(now units.Time) *emulator.Packet {
 			return p
 		}
 		// A flow that could be new again at once would starve the old ones.
-		if list.pop(); list == &q.newFlows {
+		list.pop()
+		if list == &q.newFlows {
 			q.oldFlows.push(f)
 		}
 	}

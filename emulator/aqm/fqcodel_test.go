@@ -94,7 +94,8 @@ func TestFQCoDelSaltMakesAnyTwoFlowsCollideByChance(t *testing.T) {
 			b := newBottleneck(aqm.FQCoDel{Flows: 10}, emulator.LinkConfig{}, seeded(seed))
 			b.sendOn(1, 3, mtu)
 			b.sendOn(other, 1, mtu)
-			if b.drain(); slices.IsSorted(ids(b.left)) {
+			b.drain()
+			if slices.IsSorted(ids(b.left)) {
 				collisions++
 			}
 		}

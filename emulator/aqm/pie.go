@@ -66,7 +66,8 @@ func (q *pie) picks(p *emulator.Packet) bool {
 func (q *pie) Dequeue(now units.Time) *emulator.Packet {
 	q.catchUp(now)
 	p := q.packets.Pop()
-	if q.delay = 0; p != nil {
+	q.delay = 0
+	if p != nil {
 		q.delay = now.Sub(p.QueuedAt())
 	}
 	return p

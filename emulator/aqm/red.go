@@ -124,7 +124,8 @@ func (q *red) picks() bool {
 		probability = top + (1-top)*(q.average-high)/high
 	}
 	picked := q.random.Float64()*(1-float64(q.passed)*probability) < probability
-	if q.passed++; picked {
+	q.passed++
+	if picked {
 		q.passed = 0
 	}
 	return picked

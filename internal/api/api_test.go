@@ -69,7 +69,8 @@ func promisesOf(t *testing.T, dir string) (lines []string) {
 	files, public := map[string]string{}, []string{}
 	for line := range strings.Lines(string(output)) {
 		fields := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
-		if files[fields[0]] = fields[2]; strings.HasPrefix(fields[0], module) && fields[1] != "main" && fields[2] != "" && !strings.Contains(fields[0], "/internal/") {
+		files[fields[0]] = fields[2]
+		if strings.HasPrefix(fields[0], module) && fields[1] != "main" && fields[2] != "" && !strings.Contains(fields[0], "/internal/") {
 			public = append(public, fields[0])
 		}
 	}
@@ -123,7 +124,8 @@ func describeType(t types.Type) (promises []string) {
 	ofValues := types.NewMethodSet(t)
 	for method := range types.NewMethodSet(types.NewPointer(t)).Methods() {
 		if m := method.Obj(); m.Exported() {
-			if promises = append(promises, "."+m.Name()+" "+spell(m.Type())); ofValues.Lookup(m.Pkg(), m.Name()) != nil {
+			promises = append(promises, "."+m.Name()+" "+spell(m.Type()))
+			if ofValues.Lookup(m.Pkg(), m.Name()) != nil {
 				promises = append(promises, "."+m.Name()+" takes a value")
 			}
 		}
@@ -148,7 +150,8 @@ func spell(t types.Type) string {
 	for parameter := range f.TypeParams().TypeParams() {
 		text += "[" + spell(parameter.Constraint()) + "]"
 	}
-	if text += list(f.Params()); f.Variadic() {
+	text += list(f.Params())
+	if f.Variadic() {
 		text += "..."
 	}
 	return text + list(f.Results())

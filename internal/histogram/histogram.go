@@ -39,7 +39,8 @@ func (h *Histogram) Add(d time.Duration) {
 	}
 	h.max = max(h.max, d)
 	h.count++
-	if h.batch = append(h.batch, d); len(h.batch) == batchSize {
+	h.batch = append(h.batch, d)
+	if len(h.batch) == batchSize {
 		h.file()
 	}
 }

@@ -23,7 +23,8 @@ type Joiner struct {
 func (j *Joiner) Begin(packet []byte) {
 	j.frame = append(append(j.frame[:0], make([]byte, headerSize)...), packet...)
 	j.packets = 1
-	if j.tcpAt, j.headersSize, j.open = plainData(packet); j.open {
+	j.tcpAt, j.headersSize, j.open = plainData(packet)
+	if j.open {
 		j.segmentSize = len(packet) - j.headersSize
 		j.nextSeq = network.Uint32(packet[j.tcpAt+tcpSeqAt:]) + uint32(j.segmentSize)
 	}

@@ -174,7 +174,8 @@ func FuzzJoin(f *testing.F) {
 	f.Add(segment(f, 0, 10), segment(f, 10, 10))
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		var j Joiner
-		if j.Begin(first); j.Append(second) {
+		j.Begin(first)
+		if j.Append(second) {
 			packets, _ := split(j.Take())
 			require.Len(t, packets, 2)
 		}

@@ -39,7 +39,8 @@ func createOutput(path string, overwrite bool) (*output, error) {
 	}
 	o := &output{path: path, overwrite: overwrite, hidden: dir + ".wale-" + rand.Text()}
 	fd, err := unix.Open(dir+".", unix.O_TMPFILE|unix.O_WRONLY|unix.O_CLOEXEC, 0o666)
-	if o.isHidden = errors.Is(err, unix.EOPNOTSUPP); o.isHidden {
+	o.isHidden = errors.Is(err, unix.EOPNOTSUPP)
+	if o.isHidden {
 		fd, err = unix.Open(o.hidden, unix.O_CREAT|unix.O_EXCL|unix.O_WRONLY|unix.O_CLOEXEC, 0o666)
 	}
 	if err != nil {

@@ -28,7 +28,8 @@ const (
 // protocolFor builds the sender's protocol.
 func protocolFor(job Sending) (protocol protocols.Protocol, over carrier, err error) {
 	definition := job.Protocol
-	switch over = carrier(definition.Name); {
+	over = carrier(definition.Name)
+	switch {
 	case over == overSSTP && job.Rate == 0:
 		return protocol, "", errors.New("sstp sends at a fixed rate, which a real path does not tell; give one with --rate")
 	case over == overSSTP && len(job.Options) > 0:

@@ -47,7 +47,8 @@ func Receive(ctx context.Context, job Receiving) (result Result, err error) {
 		return result, err
 	}
 	defer func() {
-		if r.close(err); r.stream != nil {
+		r.close(err)
+		if r.stream != nil {
 			_ = r.stream.Close()
 		}
 	}()

@@ -104,7 +104,8 @@ func (s *sender) transfer(terms offer) (Result, error) {
 	log.OnWorkAdded(asWork(terms.Size))
 	s.source.fail, s.source.onRead = s.fail, func(size units.Bytes) { log.OnWorkDone(asWork(size)) }
 	flow := terms.flow(s.fail)
-	if flow.Source = s.source; s.carrier == overAlpha {
+	flow.Source = s.source
+	if s.carrier == overAlpha {
 		flow.Source = &breaker{Source: s.source, fail: s.fail}
 	}
 	if terms.Size == 0 { // which to a protocol is an endless stream

@@ -43,7 +43,8 @@ func (s *sink) Write(data []byte) (int, error) {
 	}
 	s.hash.Write(data)
 	s.onData(size)
-	if s.missing -= size; s.missing == 0 {
+	s.missing -= size
+	if s.missing == 0 {
 		if err := s.out.Flush(); err != nil {
 			return 0, err
 		}

@@ -151,7 +151,8 @@ func (s *socket) write(message []byte, markable bool) {
 	}
 	if markable != s.markable {
 		field := wire.NotECT
-		if s.markable = markable; markable {
+		s.markable = markable
+		if markable {
 			field = wire.ECT0
 		}
 		_ = unix.SetsockoptInt(s.fd, unix.IPPROTO_IP, unix.IP_TOS, field)

@@ -70,7 +70,8 @@ func resolve(ctx context.Context, address string) (netip.AddrPort, error) {
 		if err != nil {
 			return netip.AddrPort{}, errors.Join(fmt.Errorf("%q has no IPv4 address: %w", host, err), ctx.Err())
 		}
-		if addr = addrs[0].Unmap(); addr.IsUnspecified() {
+		addr = addrs[0].Unmap()
+		if addr.IsUnspecified() {
 			return netip.AddrPort{}, fmt.Errorf("%q stands for 0.0.0.0, which is no host", host)
 		}
 	}

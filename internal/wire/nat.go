@@ -33,7 +33,8 @@ func (p IPv4) translate(offset int, addr Addr) {
 	if isUDP && binary.BigEndian.Uint16(body[at:]) == 0 {
 		return // it has no checksum
 	}
-	if replaceIn(body[at:], old, addr); isUDP && binary.BigEndian.Uint16(body[at:]) == 0 {
+	replaceIn(body[at:], old, addr)
+	if isUDP && binary.BigEndian.Uint16(body[at:]) == 0 {
 		binary.BigEndian.PutUint16(body[at:], 0xffff)
 	}
 }

@@ -178,7 +178,8 @@ func AppendSACK(options []byte, blocks []SACKBlock) []byte {
 func (t *TCP) SACKBlocks(blocks []SACKBlock) []SACKBlock {
 	for rest := t.Options; len(rest) > 0; {
 		var option []byte
-		if option, rest, _ = NextOption(rest); len(option)%8 != 2 || option[0] != optionSACK {
+		option, rest, _ = NextOption(rest)
+		if len(option)%8 != 2 || option[0] != optionSACK {
 			continue
 		}
 		for b := option[2:]; len(b) > 0; b = b[8:] {

@@ -60,7 +60,8 @@ func (c *rateControl) learnPath(echo *control, rtt time.Duration) {
 	headroom := max(math.Sqrt(float64(echo.goal))-math.Sqrt(2*float64(echo.high)), 0.1)
 	root := headroom / (c.baseRTT + c.interval).Seconds()
 	before := c.firstAlpha
-	if c.firstAlpha = cmp.Or(c.config.alpha, acceleration(root*root)); before > 0 && !c.config.noFollowing {
+	c.firstAlpha = cmp.Or(c.config.alpha, acceleration(root*root))
+	if before > 0 && !c.config.noFollowing {
 		// Else a flow that began alone would keep steps that are many times its share.
 		c.alpha *= c.firstAlpha / before
 	}
@@ -83,7 +84,8 @@ func (c *rateControl) onFeedback(echo *control, idle bool) {
 	if c.lastCN && !cn && echo.cycle == c.cycle {
 		c.endCycle(echo.flags&flagBCN != 0)
 	}
-	if c.steady += c.interval; cn != c.lastCN {
+	c.steady += c.interval
+	if cn != c.lastCN {
 		c.lastCN, c.steady = cn, 0
 	}
 

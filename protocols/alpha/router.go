@@ -139,7 +139,8 @@ func (m *marker) markControl(now units.Time, ip wire.IPv4) emulator.Handling {
 	m.fitThresholds(units.Bytes(c.packetSize))
 
 	entry := m.flows.Touch(now, flow)
-	if m.noteDrops(); !entry.State.begun {
+	m.noteDrops()
+	if !entry.State.begun {
 		entry.State.dropsSeen = m.drops
 	}
 	if !entry.State.begun || newer(c.cycle, entry.State.number) {
@@ -168,7 +169,8 @@ func (m *marker) markControl(now units.Time, ip wire.IPv4) emulator.Handling {
 }
 
 func (m *marker) fitThresholds(packetSize units.Bytes) {
-	if packetSize = max(packetSize, dataOverhead); packetSize <= m.packetSize {
+	packetSize = max(packetSize, dataOverhead)
+	if packetSize <= m.packetSize {
 		return
 	}
 	m.packetSize = packetSize

@@ -48,7 +48,8 @@ func (b *scoreboard) hasLost() bool {
 
 // take returns the packet to send now: a lost one ahead of a new one.
 func (b *scoreboard) take() (n sequence, again bool) {
-	if again = b.hasLost(); again {
+	again = b.hasLost()
+	if again {
 		n = b.lost.Pop()
 	} else {
 		n = b.next()

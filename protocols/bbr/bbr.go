@@ -112,7 +112,8 @@ func (c *controller) flightFor(gain float64) int {
 
 func (c *controller) OnAck(ack *tcp.Ack) {
 	// A probe holds the sender back as a lack of data would.
-	if c.onAck(ack, ack.Sample.AppLimited || ack.Sample.PriorDelivered < c.probedUpTo); ack.Sample.Rate > 0 {
+	c.onAck(ack, ack.Sample.AppLimited || ack.Sample.PriorDelivered < c.probedUpTo)
+	if ack.Sample.Rate > 0 {
 		c.noteAggregation(ack, units.Bytes(c.cwnd)*c.segmentSize)
 	}
 	c.changeMode(ack)
@@ -165,7 +166,8 @@ func (c *controller) followProbe(ack *tcp.Ack) {
 		c.probeEndsAt, c.probedForRound, c.roundEndsAt = ack.Now.Add(probeRTTTime), false, ack.Sample.Delivered
 	case c.probedForRound && ack.Now > c.probeEndsAt:
 		c.minRTTAt, c.cwnd = ack.Now, max(c.cwnd, c.priorCwnd)
-		if c.mode = startup; c.full {
+		c.mode = startup
+		if c.full {
 			c.cruise(ack.Now)
 		}
 	}
@@ -191,7 +193,8 @@ func (c *controller) setWindow(ack *tcp.Ack, target int) {
 	default:
 		c.cwnd -= c.segments(ack.Lost)
 	}
-	switch c.repairing = ack.Repairing; {
+	c.repairing = ack.Repairing
+	switch {
 	case c.conservesPackets:
 		c.cwnd = max(c.cwnd, flight+delivered)
 	case c.full:
@@ -199,7 +202,8 @@ func (c *controller) setWindow(ack *tcp.Ack, target int) {
 	case c.cwnd < target || c.segments(ack.Sample.Delivered) < c.initialWindow:
 		c.cwnd += delivered
 	}
-	if c.cwnd = max(c.cwnd, minWindow); c.mode == probeRTT {
+	c.cwnd = max(c.cwnd, minWindow)
+	if c.mode == probeRTT {
 		c.cwnd = minWindow
 	}
 }

@@ -39,7 +39,8 @@ type model struct {
 
 func (m *model) onAck(ack *tcp.Ack, heldBack bool) {
 	sample := &ack.Sample
-	if m.roundBegan = sample.Rate > 0 && sample.PriorDelivered >= m.roundEndsAt; m.roundBegan {
+	m.roundBegan = sample.Rate > 0 && sample.PriorDelivered >= m.roundEndsAt
+	if m.roundBegan {
 		m.round, m.roundEndsAt = m.round+1, sample.Delivered
 	}
 	// A sender that was held back shows only that the path carries at least that much.
@@ -47,7 +48,8 @@ func (m *model) onAck(ack *tcp.Ack, heldBack bool) {
 		m.noteRate(sample.Rate)
 	}
 	if m.roundBegan && !m.full && !heldBack {
-		if m.flatFor++; float64(m.bandwidth) >= fullGrowth*float64(m.fullAt) {
+		m.flatFor++
+		if float64(m.bandwidth) >= fullGrowth*float64(m.fullAt) {
 			m.fullAt, m.flatFor = m.bandwidth, 0
 		}
 		m.full = m.flatFor >= fullRounds

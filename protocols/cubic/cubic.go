@@ -97,7 +97,8 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 		c.epoch = c.epoch.Add(ack.Now.Sub(c.lastAck))
 	case math.IsInf(c.ssthresh, 1):
 		growth, done := c.hystart.onAck(ack, segments)
-		if c.cwnd += growth; done {
+		c.cwnd += growth
+		if done {
 			c.ssthresh, c.cwndPrior = c.cwnd, c.cwnd // section 4.10
 		}
 	case c.cwnd < c.ssthresh && ack.Modern:
@@ -154,7 +155,8 @@ func (c *controller) OnLoss(loss tcp.Loss) {
 	if loss.Signal == tcp.DuplicateAcks || loss.Signal == tcp.Timeout {
 		c.prior = c.state
 	}
-	if c.avoiding = false; c.likeLinux {
+	c.avoiding = false
+	if c.likeLinux {
 		c.cwnd = math.Floor(c.cwnd)
 	}
 	if loss.Signal != tcp.RepeatedTimeout {
@@ -162,7 +164,8 @@ func (c *controller) OnLoss(loss tcp.Loss) {
 		if loss.Flight < c.Window() {
 			used = float64(loss.Flight)
 		}
-		if c.cwndPrior, c.ssthresh = c.cwnd, max(beta*used, minWindow); c.likeLinux {
+		c.cwndPrior, c.ssthresh = c.cwnd, max(beta*used, minWindow)
+		if c.likeLinux {
 			c.ssthresh = math.Floor(c.ssthresh + 1e-9) // a product that is whole must not round down
 		}
 	}

@@ -32,7 +32,8 @@ func (h *hystart) onAck(ack *tcp.Ack, segments float64) (growth float64, done bo
 	if ack.Through > h.windowEnd {
 		h.windowEnd, h.last, h.current, h.samples = ack.Sent, h.current, 0, 0
 		if h.cssBaseline > 0 {
-			if h.cssRoundsPassed++; h.cssRoundsPassed >= cssRounds {
+			h.cssRoundsPassed++
+			if h.cssRoundsPassed >= cssRounds {
 				return 0, true
 			}
 		}
@@ -48,7 +49,8 @@ func (h *hystart) onAck(ack *tcp.Ack, segments float64) (growth float64, done bo
 }
 
 func (h *hystart) sample(rtt time.Duration) {
-	if h.samples++; h.current == 0 || rtt < h.current {
+	h.samples++
+	if h.current == 0 || rtt < h.current {
 		h.current = rtt
 	}
 	switch {

@@ -47,7 +47,8 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 
 func (c *controller) OnLoss(loss tcp.Loss) {
 	window := c.Cwnd
-	if c.AIMD.OnLoss(loss); loss.Marked {
+	c.AIMD.OnLoss(loss)
+	if loss.Marked {
 		c.Cwnd = max(window-int(float64(window)*c.alpha/2), minWindow)
 		c.Ssthresh = c.Cwnd
 	}

@@ -80,7 +80,8 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 	if now < s.next {
 		return 0
 	}
-	if s.next = s.next.Add(s.interval); s.next >= s.flow.Stop {
+	s.next = s.next.Add(s.interval)
+	if s.next >= s.flow.Stop {
 		s.next = units.Never
 	}
 	s.sequence++

@@ -71,7 +71,8 @@ func (c *controller) updateRateWindow(ack *tcp.Ack) {
 	high, low := bits.Mul64(uint64(c.rate), uint64(min(c.base.value, time.Minute)))
 	packets, _ := bits.Div64(high, low, uint64(c.packetSize)*8*uint64(time.Second))
 	c.rateWindow = max(int(min(packets, 1<<30))+c.beta, minRateWindow)
-	if c.raised = ack.Modern && c.paces && c.rateWindow < minPacedWindow; c.raised {
+	c.raised = ack.Modern && c.paces && c.rateWindow < minPacedWindow
+	if c.raised {
 		c.rateWindow = minPacedWindow
 	}
 }

@@ -107,7 +107,8 @@ func (m *model) sessionStep() (matrix, error) {
 		}
 		if n < m.maxSessions {
 			row[n+1] = float64(m.arrivals) * m.rtt.Seconds()
-			if row[n] -= row[n+1]; row[n] < 0 {
+			row[n] -= row[n+1]
+			if row[n] < 0 {
 				return nil, errors.New("sessions come and go too often for a model that steps by round trips; lower arrivals or rtt, or raise session_size")
 			}
 		}

@@ -122,7 +122,8 @@ func (p *process) recoverFrom(c *cycle, loss float64, s state, windowAtLoss int)
 func (p *process) leadTo(c *cycle, chance float64, rounds int, next state) {
 	c.rounds += chance * float64(rounds)
 	for sessions, moved := range p.sessionsAfter(rounds, next.sessionsBefore) {
-		if next.sessions = sessions; chance*moved > negligible {
+		next.sessions = sessions
+		if chance*moved > negligible {
 			c.outcomes = append(c.outcomes, outcome{next, chance * moved})
 		}
 	}

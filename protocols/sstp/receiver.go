@@ -176,7 +176,8 @@ func (r *receiver) Transmit(now units.Time, buf []byte) int {
 	}
 	r.consume(now)
 	if now >= r.leaveAt() {
-		if r.listening, r.failed = false, !r.isComplete(); r.failed {
+		r.listening, r.failed = false, !r.isComplete()
+		if r.failed {
 			r.flow.Observer.OnFailed(now, r.silence("sender"))
 			return 0
 		}

@@ -101,7 +101,8 @@ func (s *sender) onAck(now units.Time, segment *wire.TCP, acked units.Bytes) {
 		s.rto.backoffs, s.timedOut = 0, false
 	}
 	if s.modern != nil {
-		if s.modern.onAck(now, segment, ack); windowOpened || (window == 0 && s.timer == units.Never) {
+		s.modern.onAck(now, segment, ack)
+		if windowOpened || (window == 0 && s.timer == units.Never) {
 			s.restartTimer(now)
 		}
 		return

@@ -33,7 +33,8 @@ func (a *AIMD) OnAck(ack *Ack) {
 			a.Cwnd, a.acks = a.Cwnd+a.acks/window, a.acks%window
 		}
 	case ack.Acked > 0 && !ack.InRecovery && !ack.WindowUnused:
-		if a.acks++; a.Cwnd < a.Ssthresh || a.acks >= a.Cwnd {
+		a.acks++
+		if a.Cwnd < a.Ssthresh || a.acks >= a.Cwnd {
 			a.Cwnd++
 			a.acks = 0
 		}

@@ -30,7 +30,8 @@ func (d *deliveryMeter) mark(now units.Time, idle bool) deliveryMark {
 }
 
 func (d *deliveryMeter) onDelivered(r *record) {
-	if d.delivered += units.Bytes(r.size); d.newest == nil || r.serial > d.newest.serial {
+	d.delivered += units.Bytes(r.size)
+	if d.newest == nil || r.serial > d.newest.serial {
 		d.newest = r
 	}
 }
@@ -39,7 +40,8 @@ func (d *deliveryMeter) onDelivered(r *record) {
 // and one below the least RTT comes from an ACK of an earlier transmission.
 func (d *deliveryMeter) sample(now units.Time, minRTT time.Duration, into *RateSample) {
 	r := d.newest
-	if into.Delivered = d.delivered; r == nil {
+	into.Delivered = d.delivered
+	if r == nil {
 		return
 	}
 	d.newest, d.deliveredAt, d.firstSentAt = nil, now, r.sentAt

@@ -62,7 +62,8 @@ func (r *receiver) noteMark(segment *wire.TCP, offset units.Bytes) (urgent bool)
 	if offset+units.Bytes(len(segment.Payload)) <= r.rcvNxt || offset >= r.rcvNxt+r.window {
 		return false
 	}
-	if e.on = e.marked || (e.on && !e.exact && !segment.Flags.Has(wire.CWR)); e.exact && e.on != was && r.unacked > 0 {
+	e.on = e.marked || (e.on && !e.exact && !segment.Flags.Has(wire.CWR))
+	if e.exact && e.on != was && r.unacked > 0 {
 		e.earlier = r.rcvNxt
 	}
 	// A sender that has just cut its window may have too little in flight for a second segment.

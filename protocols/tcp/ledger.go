@@ -61,8 +61,10 @@ func (l *ledger) at(number int) *record {
 
 // tally adds a record to the counts, or with -1 takes it out.
 func (l *ledger) tally(r *record, sign int) {
-	if l.count[r.where] += sign; r.where == inNetwork {
-		if l.inFlight += units.Bytes(sign * int(r.size)); r.resent {
+	l.count[r.where] += sign
+	if r.where == inNetwork {
+		l.inFlight += units.Bytes(sign * int(r.size))
+		if r.resent {
 			l.resentCount += sign
 		}
 	}
@@ -144,7 +146,8 @@ func (l *ledger) skipHeld(number int) int {
 func (l *ledger) oldest() (number int, r *record) {
 	for ; l.sent.Len() > 0; l.firstSerial++ {
 		number = *l.sent.At(0)
-		if r = l.at(number); r != nil && r.where == inNetwork && r.serial == l.firstSerial {
+		r = l.at(number)
+		if r != nil && r.where == inNetwork && r.serial == l.firstSerial {
 			return number, r
 		}
 		l.sent.Pop()
@@ -154,7 +157,8 @@ func (l *ledger) oldest() (number int, r *record) {
 
 func (l *ledger) lose(number int) {
 	r := l.at(number)
-	if l.move(r, lost); r.resent {
+	l.move(r, lost)
+	if r.resent {
 		l.lostAgain.Push(number)
 	} else {
 		l.lostOnce.Push(number)
@@ -165,7 +169,8 @@ func (l *ledger) lose(number int) {
 func (l *ledger) nextLost() (number int, r *record) {
 	for _, waiting := range [...]*ring.Ring[int]{&l.lostAgain, &l.lostOnce} {
 		for ; waiting.Len() > 0; waiting.Pop() {
-			if r = l.at(*waiting.At(0)); r != nil && r.where == lost {
+			r = l.at(*waiting.At(0))
+			if r != nil && r.where == lost {
 				return *waiting.At(0), r
 			}
 		}
@@ -179,7 +184,8 @@ func (l *ledger) review(where func(*record) whereabouts) {
 	l.lostOnce, l.lostAgain = ring.Ring[int]{}, ring.Ring[int]{}
 	for number := l.first; number < l.first+l.len(); number++ {
 		r := l.at(number)
-		switch l.move(r, where(r)); r.where {
+		l.move(r, where(r))
+		switch r.where {
 		case inNetwork:
 			underWay = append(underWay, number)
 		case lost:

@@ -122,7 +122,8 @@ func (m *modern) resend(now units.Time, buf []byte, number int, data span) int {
 	m.ledger.resend(now, number, r.end+m.sndMax-sent)
 	m.owesRepair = false
 	r.delivery = m.delivery.mark(now, false)
-	if m.onSent(now, data); m.isRepairing() {
+	m.onSent(now, data)
+	if m.isRepairing() {
 		m.undo.onResent(now, span{data.start, next})
 	}
 	if number == m.ledger.first {
@@ -150,10 +151,13 @@ func (m *modern) sendProbe(now units.Time, buf []byte) (size int) {
 	last := m.ledger.first + m.ledger.len() - 1
 	if data, allowed := m.dataFor(nil); allowed {
 		size, m.probe.resent = m.sendNew(now, buf, data), false
-	} else if data, allowed = m.dataFor(m.ledger.at(last)); allowed {
-		size, m.probe.resent = m.resend(now, buf, last, data), true
 	} else {
-		return 0
+		data, allowed = m.dataFor(m.ledger.at(last))
+		if allowed {
+			size, m.probe.resent = m.resend(now, buf, last, data), true
+		} else {
+			return 0
+		}
 	}
 	m.probe.end = m.sndMax
 	return size
@@ -168,7 +172,8 @@ func (m *modern) onTimers(now units.Time) {
 		}
 	}
 	if now >= m.probe.timer {
-		if m.probe.timer = units.Never; m.probe.end == 0 && m.sndWnd > 0 {
+		m.probe.timer = units.Never
+		if m.probe.end == 0 && m.sndWnd > 0 {
 			m.probe.owed = true
 			m.restartTimer(now)
 		}
@@ -220,7 +225,8 @@ func (m *modern) onTimeout(now units.Time) {
 // has SACKed has discarded some (RFC 2018, section 8).
 func (m *modern) loseOverdue(now units.Time) {
 	m.probe.cancel()
-	if m.rack.timer = units.Never; m.ledger.len() == 0 {
+	m.rack.timer = units.Never
+	if m.ledger.len() == 0 {
 		return
 	}
 	head, patience := m.ledger.at(m.ledger.first), m.rack.rtt+m.reorderingWindow()

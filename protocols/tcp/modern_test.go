@@ -238,7 +238,8 @@ func benchmarkWindow(b *testing.B, window int) {
 				line.Push(inFlight{[32]byte(buffer), size})
 			}
 		}
-		if now = now.Add(100 * time.Millisecond / time.Duration(window)); line.Len() > 0 {
+		now = now.Add(100 * time.Millisecond / time.Duration(window))
+		if line.Len() > 0 {
 			next := line.Pop()
 			copy(buffer, next.header[:])
 			receiver.Receive(now, buffer[:next.size])

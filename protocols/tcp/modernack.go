@@ -76,7 +76,8 @@ func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) news 
 		n.segments++
 		ack.Delivered += units.Bytes(r.size)
 		m.rack.onDelivered(now, r, n.fack)
-		if m.delivery.onDelivered(r); !r.resent && (n.timed == nil || r.serial > n.timed.serial) {
+		m.delivery.onDelivered(r)
+		if !r.resent && (n.timed == nil || r.serial > n.timed.serial) {
 			n.timed = r
 		}
 	}
@@ -98,7 +99,8 @@ func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) news 
 		if data.start >= data.end || data.end > m.sndMax {
 			continue
 		}
-		switch n.hasBlocks = true; {
+		n.hasBlocks = true
+		switch {
 		case i == 0 && data.start < m.sndUna:
 			n.duplicate = data
 		case i == 0:
@@ -119,7 +121,8 @@ func (m *modern) measure(now units.Time, segment *wire.TCP, timed *record, ack *
 	ok := timed != nil
 	if ok {
 		rtt = now.Sub(timed.sentAt)
-		if m.flow.Observer.OnRTT(now, rtt); units.Bytes(timed.size) >= m.segmentSize {
+		m.flow.Observer.OnRTT(now, rtt)
+		if units.Bytes(timed.size) >= m.segmentSize {
 			ack.RTT = rtt
 		}
 	} else if ack.Acked > 0 {

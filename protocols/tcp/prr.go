@@ -16,7 +16,8 @@ func (p *rateReduction) onDelivered(delivered, flight, target int, safe bool) {
 	if flight > target {
 		allowed = (p.delivered*target+p.priorFlight-1)/p.priorFlight - p.sent
 	} else {
-		if allowed = max(p.delivered-p.sent, delivered); safe {
+		allowed = max(p.delivered-p.sent, delivered)
+		if safe {
 			allowed++
 		}
 		allowed = min(allowed, target-flight)

@@ -30,7 +30,8 @@ func (k *rack) onDelivered(now units.Time, r *record, fack units.Bytes) {
 	k.fack = max(k.fack, r.end)
 	switch {
 	case !r.resent:
-		if k.reorders = k.reorders || r.end < fack; k.minRTT == 0 || rtt < k.minRTT {
+		k.reorders = k.reorders || r.end < fack
+		if k.minRTT == 0 || rtt < k.minRTT {
 			k.minRTT = rtt
 		}
 	case rtt < k.minRTT:
@@ -43,13 +44,15 @@ func (k *rack) onDelivered(now units.Time, r *record, fack units.Bytes) {
 
 // onNeedlessRetransmission hears a D-SACK.
 func (k *rack) onNeedlessRetransmission(sndUna, sndMax units.Bytes) {
-	if k.reorders = true; sndUna >= k.widenedAt {
+	k.reorders = true
+	if sndUna >= k.widenedAt {
 		k.widenings, k.widenedAt, k.recoveries = k.widenings+1, sndMax, reorderPersistence
 	}
 }
 
 func (k *rack) onRecovered() {
-	if k.recoveries--; k.recoveries <= 0 {
+	k.recoveries--
+	if k.recoveries <= 0 {
 		k.widenings = 0
 	}
 }

@@ -84,7 +84,8 @@ func (r *receiver) Receive(now units.Time, message []byte) {
 func (r *receiver) accept(syn *wire.TCP) {
 	if !r.synchronized {
 		r.onSYN(syn)
-		if r.scaling = syn.HasWindowScale; !r.scaling {
+		r.scaling = syn.HasWindowScale
+		if !r.scaling {
 			r.window = min(r.window, maxUnscaled)
 		}
 		for r.window>>r.windowScale > maxUnscaled {
@@ -117,7 +118,8 @@ func (r *receiver) onData(now units.Time, segment *wire.TCP, offset units.Bytes)
 		end++
 	}
 	if r.modern {
-		if r.noteDuplicate(span{offset, end}); now.Sub(r.heardAt) > defaultMinRTO {
+		r.noteDuplicate(span{offset, end})
+		if now.Sub(r.heardAt) > defaultMinRTO {
 			r.quickLeft = quickAcks
 		}
 		routine, r.quickLeft, r.heardAt = routine && r.quickLeft == 0, max(r.quickLeft-1, 0), now
@@ -125,7 +127,8 @@ func (r *receiver) onData(now units.Time, segment *wire.TCP, offset units.Bytes)
 	if offset > r.rcvNxt {
 		r.outOfOrder.store(r.flow, offset, data)
 	} else {
-		if r.deliver(now, offset, data); !r.outOfOrder.isEmpty() {
+		r.deliver(now, offset, data)
+		if !r.outOfOrder.isEmpty() {
 			r.outOfOrder.drain(&r.rcvNxt, func(offset units.Bytes, data []byte) { r.deliver(now, offset, data) })
 		}
 	}
@@ -137,7 +140,8 @@ func (r *receiver) onData(now units.Time, segment *wire.TCP, offset units.Bytes)
 	}
 
 	r.timer = now
-	if r.unacked++; routine && r.unacked < 2 && !r.quickAck {
+	r.unacked++
+	if routine && r.unacked < 2 && !r.quickAck {
 		r.timer = now.Add(ackDelay)
 	}
 }
@@ -180,7 +184,8 @@ func (r *receiver) Transmit(now units.Time, buf []byte) int {
 	r.timer, r.unacked, r.lastAckSent = units.Never, 0, r.rcvNxt
 	if r.rcvNxt > r.finAt {
 		ack.Flags |= wire.FIN
-		if r.finAttempts++; r.finAttempts < maxFINAttempts {
+		r.finAttempts++
+		if r.finAttempts < maxFINAttempts {
 			r.timer = now.Add(initialRTO << (r.finAttempts - 1))
 		}
 	}

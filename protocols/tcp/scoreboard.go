@@ -48,7 +48,8 @@ func (b *scoreboard) lostBelow() units.Bytes {
 	spans, above := b.sacked.items(), units.Bytes(0)
 	for n := 1; n <= len(spans); n++ {
 		held := spans[len(spans)-n]
-		if above += held.end - held.start; n == duplicateThreshold || above > (duplicateThreshold-1)*b.segmentSize {
+		above += held.end - held.start
+		if n == duplicateThreshold || above > (duplicateThreshold-1)*b.segmentSize {
 			return max(held.start, b.timedOut)
 		}
 	}

@@ -14,7 +14,8 @@ func setPipe(sacked []bool, acked, highRxt, segmentSize units.Bytes) (pipe units
 	blocks, bytes := 0, units.Bytes(0)
 	for i := units.Bytes(len(sacked)) - 1; i >= acked; i-- {
 		if sacked[i] {
-			if bytes++; !sacked[i-1] {
+			bytes++
+			if !sacked[i-1] {
 				blocks++
 			}
 			continue
@@ -35,7 +36,8 @@ func TestScoreboardAgreesWithAWalkOverEveryByte(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		board, sacked := scoreboard{segmentSize: segmentSize}, make([]bool, sent)
 		for board.acked < sent-1 {
-			switch hole := board.nextHole(sent); random.IntN(4) {
+			hole := board.nextHole(sent)
+			switch random.IntN(4) {
 			case 0:
 				acked := board.acked + 1
 				for acked < sent && sacked[acked] {

@@ -179,7 +179,8 @@ func (s *sender) putSegment(now units.Time, buf []byte, offset, length units.Byt
 		s.resentUpTo = max(s.resentUpTo, next)
 	}
 	if next > s.sndMax {
-		if s.sndMax = next; s.modern == nil {
+		s.sndMax = next
+		if s.modern == nil {
 			s.unacked.Push(sentSegment{end: next, sentAt: now, full: length == s.segmentSize})
 		}
 	}

@@ -27,7 +27,8 @@ func (q *queue[T]) replace(i, j int, item T) {
 }
 
 func (q *queue[T]) drop(n int) {
-	if q.head += n; 2*q.head > len(q.all) {
+	q.head += n
+	if 2*q.head > len(q.all) {
 		q.all, q.head = slices.Delete(q.all, 0, q.head), 0
 	}
 }

@@ -24,7 +24,8 @@ func (p *tailProbe) schedule(now units.Time, rto *rtoEstimator, segments int, la
 	wait := initialRTO
 	if rto.measured {
 		// The clock's grain keeps a path of next to no delay from probing at once.
-		if wait = 2*rto.srtt + 2*time.Millisecond; segments == 1 {
+		wait = 2*rto.srtt + 2*time.Millisecond
+		if segments == 1 {
 			wait = 2*rto.srtt + longestAckDelay
 		}
 	}

@@ -56,7 +56,8 @@ func (u *undo) follow(window, restored int) {
 	} else if window < u.below {
 		u.floor = 0
 	}
-	if u.below = window; window >= u.floor {
+	u.below = window
+	if window >= u.floor {
 		u.floor = 0
 	}
 }

@@ -114,7 +114,8 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 		s.gaps++
 	}
 	s.next = s.flow.Start.Add(time.Duration(s.gaps * s.meanGap))
-	if s.drained = s.next >= s.flow.Stop || (s.flow.Size > 0 && s.offset >= s.flow.Size); s.drained {
+	s.drained = s.next >= s.flow.Stop || (s.flow.Size > 0 && s.offset >= s.flow.Size)
+	if s.drained {
 		s.next = now.Add(s.flow.Path.LongestRTT + time.Millisecond)
 	}
 	return int(size)

@@ -63,7 +63,8 @@ func (b *baseRTT) probeIfStale(now units.Time) bool {
 
 // endProbeRound takes the probe's result after its last round, even if that is larger.
 func (b *baseRTT) endProbeRound() {
-	if b.roundsLeft--; b.roundsLeft == 0 {
+	b.roundsLeft--
+	if b.roundsLeft == 0 {
 		b.value, b.takenAt = b.probed, b.probedAt
 	}
 }

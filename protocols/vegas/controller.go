@@ -114,7 +114,8 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 		// The ACK covers a retransmission, so the round starts over.
 	case c.base.isProbing():
 		before := c.base.value
-		if c.base.endProbeRound(); !c.base.isProbing() {
+		c.base.endProbeRound()
+		if !c.base.isProbing() {
 			if c.base.value > before*3/2 {
 				// The law has been taking the longer path for a queue, and has shrunk the window to next to nothing.
 				c.slowStart, c.doubled, c.threshold = true, false, math.Inf(1)
@@ -154,10 +155,12 @@ func (c *controller) update(rtt time.Duration, flight int) {
 // OnLoss keeps a threshold as RFC 5681 does. Without one, a slow start that overflows a small
 // buffer would end in a timeout, and so in the same slow start, for ever.
 func (c *controller) OnLoss(loss tcp.Loss) {
-	if c.wary = waryRounds; loss.Signal == tcp.DuplicateAcks || loss.Signal == tcp.Timeout {
+	c.wary = waryRounds
+	if loss.Signal == tcp.DuplicateAcks || loss.Signal == tcp.Timeout {
 		c.threshold = max(c.window/2, minWindow)
 	}
-	if c.slowStart, c.doubled = loss.Signal != tcp.DuplicateAcks, false; c.slowStart {
+	c.slowStart, c.doubled = loss.Signal != tcp.DuplicateAcks, false
+	if c.slowStart {
 		c.setWindow(minWindow)
 	} else {
 		c.setWindow(c.threshold)

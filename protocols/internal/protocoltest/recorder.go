@@ -34,7 +34,8 @@ type Delays struct {
 }
 
 func (d *Delays) add(sample time.Duration) {
-	if d.Count++; d.Count == 1 {
+	d.Count++
+	if d.Count == 1 {
 		d.Min = sample
 	}
 	d.Min, d.Max, d.Last = min(d.Min, sample), max(d.Max, sample), sample
