@@ -121,9 +121,9 @@ func isBoundOnlyOnIPv6(port string) bool {
 	return !isBound("udp") && isBound("udp6")
 }
 
-func unreachable(target string, err error) string {
+func unreachable(target string, err error) error {
 	if errors.Is(err, unix.ECONNREFUSED) {
-		return fmt.Sprintf("nothing listens on %s, to which a port is forwarded; start that server first, outside wale", target)
+		return fmt.Errorf("nothing listens on %s, to which a port is forwarded; start that server first, outside wale", target)
 	}
 	if cause, ok := errors.AsType[*net.OpError](err); ok {
 		err = cause.Err
@@ -131,5 +131,5 @@ func unreachable(target string, err error) string {
 	if lookup, ok := errors.AsType[*net.DNSError](err); ok {
 		err = errors.New("looking up its name: " + lookup.Err)
 	}
-	return fmt.Sprintf("this machine cannot reach %s, to which a port is forwarded (%v); check the name, and try it outside wale", target, err)
+	return fmt.Errorf("this machine cannot reach %s, to which a port is forwarded (%w); check the name, and try it outside wale", target, err)
 }

@@ -1,20 +1,23 @@
 package live
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/vishvananda/netlink"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/internal/advice"
 )
 
 // warn may be called from any goroutine.
-func (r *Run) warn(text string) {
+func (r *Run) warn(problem error) {
 	r.warning.Lock()
 	defer r.warning.Unlock()
-	if !slices.Contains(r.report.Warnings, text) {
-		r.report.Warnings = append(r.report.Warnings, text)
+	if !slices.Contains(r.report.Warnings, problem.Error()) {
+		r.report.Warnings = append(r.report.Warnings, problem.Error())
+		r.report.Problems = append(r.report.Problems, problem)
 	}
 }
 
@@ -26,7 +29,7 @@ func (h *Host) warnOfHiddenServers() {
 		}
 		listeners := slices.DeleteFunc(other.listeners(), func(s socketEntry) bool { return slices.Contains(other.ownListeners, s) })
 		if len(listeners) > 0 && !slices.ContainsFunc(listeners, func(s socketEntry) bool { return !s.isOnLoopback() }) {
-			h.run.warn(fmt.Sprintf("a program on %s listens on port %d only on that host's own loopback, which no other host reaches; have it listen on 0.0.0.0",
+			h.run.warn(fmt.Errorf("a program on %s listens on port %d only on that host's own loopback, which no other host reaches; have it listen on 0.0.0.0",
 				other.node.Name(), listeners[0].port()))
 		}
 	}
@@ -37,20 +40,25 @@ func (r *Run) warnIfNothingCrossed() {
 	if slices.ContainsFunc(r.network.Links(), func(l *emulator.Link) bool { return l.Counters().Arrived > 0 }) {
 		return
 	}
-	var cause string
+	var cause error
 	for _, h := range r.hosts {
-		if h.hasCommands && (cause == "" || cause == unknownCause) {
+		if h.hasCommands && (cause == nil || errors.Is(cause, errUnknownCause)) {
 			cause = h.whyNothingLeft()
 		}
 	}
-	if cause != "" {
-		r.warn("no packet crossed a link. " + cause)
+	if cause != nil {
+		r.warn(fmt.Errorf("no packet crossed a link. %w", cause))
 	}
 }
 
-const unknownCause = "Hosts reach one another by name, as in http://server/; other servers need --forward or --outside"
+var errUnknownCause = explanation(advice.ReachOtherServers, "Hosts reach one another by name, as in http://server/")
 
-func (h *Host) whyNothingLeft() (cause string) {
+// explanation is a sentence that follows another in a warning.
+func explanation(remedy advice.Remedy, sentence string) error {
+	return advice.Mark(errors.New(sentence), remedy)
+}
+
+func (h *Host) whyNothingLeft() (cause error) {
 	name := h.node.Name()
 	_ = h.namespace.do(func() error {
 		failed, _ := sumCounters("snmp", "Tcp:", "AttemptFails")
@@ -60,13 +68,13 @@ func (h *Host) whyNothingLeft() (cause string) {
 		loopback, err := netlink.LinkByName("lo")
 		switch {
 		case accepted == 0 && failed+unclaimed > 0:
-			cause = fmt.Sprintf("A program on %s tried localhost, which is that host's own; --forward PORT leads it to the machine's", name)
+			cause = explanation(advice.ForwardLocalhost, "A program on "+name+" tried localhost, which is that host's own")
 		case err == nil && loopback.Attrs().Statistics.TxPackets > 0:
-			cause = fmt.Sprintf("Programs on %s talked over its own loopback, which has no limits; run the server on another host, as --server does", name)
+			cause = explanation(advice.ServeOnAnotherHost, "Programs on "+name+" talked over its own loopback, which has no limits; run the server on another host")
 		case unrouted > 0:
-			cause = fmt.Sprintf("A program on %s tried an address outside the network; --outside or --forward HOST:PORT leads there", name)
+			cause = explanation(advice.ReachAddress, "A program on "+name+" tried an address outside the network")
 		default:
-			cause = unknownCause
+			cause = errUnknownCause
 		}
 		return nil
 	})

@@ -49,7 +49,7 @@ func (h *Host) moveIn() error {
 	if h.run.resolver != "" {
 		sources += " dns"
 		if err := replace("/etc/resolv.conf", withResolver(h.run.resolver)); err != nil {
-			h.run.warn("commands have no DNS, since this machine has no /etc/resolv.conf to cover")
+			h.run.warn(errors.New("commands have no DNS, since this machine has no /etc/resolv.conf to cover"))
 		}
 	}
 	if switches, err := os.ReadFile("/etc/nsswitch.conf"); err == nil {

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/internal/advice"
 )
 
 // The gateway's kernel routes to slirp4netns, which turns packets into the machine's sockets.
@@ -33,8 +34,9 @@ const (
 func findStack() (string, error) {
 	path, err := exec.LookPath(stackProgram)
 	if err != nil {
-		return "", errors.New("reaching outside needs the program " + stackProgram + ", which is not on the PATH\n" +
-			"Install the package of that name, or forward single ports, which needs no program: --forward example.org:443")
+		err = errors.New("reaching outside needs the program " + stackProgram + ", which is not on the PATH\n" +
+			"Install the package of that name, or forward single ports, which needs no program")
+		return "", advice.Mark(err, advice.ForwardSinglePorts)
 	}
 	return path, nil
 }
@@ -91,8 +93,9 @@ func (h *Host) startStack() error {
 		return fmt.Errorf("%s did not start (%w): %s", stackProgram, cmp.Or(<-ended, err), strings.Join(strings.Fields(said.String()), " "))
 	}
 	h.run.helpers.Go(func() {
-		if err := <-ended; h.run.commandContext.Err() == nil {
-			h.run.warn(fmt.Sprintf("%s ended early (%v), and the outside with it", stackProgram, err))
+		<-ended
+		if h.run.commandContext.Err() == nil {
+			h.run.warn(fmt.Errorf("%s ended early (%v), and the outside with it", stackProgram, cmd.ProcessState))
 		}
 	})
 	return nil

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/wale/wale/internal/advice"
 )
 
 // capability is a privilege of Linux. The zero value is none.
@@ -34,6 +36,8 @@ func (c capability) isHeld() bool {
 type step struct {
 	doing string
 	needs capability
+	// namespaces are the kinds that the step makes, as the kernel's limits name them.
+	namespaces []string
 	// explain, if set, knows remedies for this step alone. It returns nothing for other causes.
 	explain func(cause error) string
 }
@@ -43,7 +47,11 @@ func (s step) failed(cause error) error {
 	if cause == nil {
 		return nil
 	}
-	return fmt.Errorf("%s: %w\n%s", s.doing, cause, s.remedy(cause))
+	err := fmt.Errorf("%s: %w\n%s", s.doing, cause, s.remedy(cause))
+	if s.shortage(cause) != "" {
+		return advice.Mark(err, advice.RunFewer)
+	}
+	return err
 }
 
 func (s step) remedy(cause error) string {
@@ -53,14 +61,28 @@ func (s step) remedy(cause error) string {
 		}
 	}
 	switch {
-	case errors.Is(cause, unix.EMFILE), errors.Is(cause, unix.ENFILE):
-		return "Too many files are open. Raise the limit with ulimit -n, or run less at once with --jobs."
-	case errors.Is(cause, unix.ENOMEM), errors.Is(cause, unix.ENOBUFS), errors.Is(cause, unix.EAGAIN):
-		return "The machine is short of memory or of processes. Run less at once with --jobs."
+	case s.shortage(cause) != "":
+		return s.shortage(cause)
+	case errors.Is(cause, unix.EINVAL) && s.namespaces != nil:
+		return "This kernel was built without such namespaces. Use a distribution's kernel, or a virtual machine."
 	case errors.Is(cause, fs.ErrPermission):
 		return s.permissionRemedy()
 	}
 	return fmt.Sprintf("Linux %s refuses this step, for no reason that wale knows of. The manual lists the kernels that were tried.", sysctl("kernel.osrelease"))
+}
+
+// shortage returns the remedy for a cause that fewer runs at once would remove, and nothing for others.
+func (s step) shortage(cause error) string {
+	switch {
+	case errors.Is(cause, unix.EMFILE), errors.Is(cause, unix.ENFILE):
+		return "Too many files are open. Raise the limit with ulimit -n, or run less at once"
+	case errors.Is(cause, unix.ENOMEM), errors.Is(cause, unix.ENOBUFS), errors.Is(cause, unix.EAGAIN):
+		return "The machine is short of memory or of processes. Run less at once"
+	case errors.Is(cause, unix.ENOSPC) && s.namespaces != nil:
+		limits := "user.max_" + strings.Join(s.namespaces, "_namespaces and user.max_") + "_namespaces"
+		return "The limit on namespaces is reached. Raise " + limits + ", or run less at once"
+	}
+	return ""
 }
 
 func (s step) permissionRemedy() string {
@@ -90,15 +112,7 @@ func forbidden(name, value, allowing string) string {
 
 // namespaceStep makes namespaces of some kinds, as the kernel's limits name them.
 func namespaceStep(doing string, kinds ...string) step {
-	return step{doing: doing, needs: sysAdmin, explain: func(cause error) string {
-		switch {
-		case errors.Is(cause, unix.ENOSPC):
-			return "The limit on namespaces is reached. Raise user.max_" + strings.Join(kinds, "_namespaces and user.max_") + "_namespaces, or run less at once with --jobs."
-		case errors.Is(cause, unix.EINVAL):
-			return "This kernel was built without such namespaces. Use a distribution's kernel, or a virtual machine."
-		}
-		return ""
-	}}
+	return step{doing: doing, needs: sysAdmin, namespaces: kinds}
 }
 
 var openingTUN = step{doing: "opening " + tunPath, explain: func(cause error) string {

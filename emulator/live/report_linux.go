@@ -31,8 +31,10 @@ type Report struct {
 	Lost []Loss
 	// Untuned lists the settings that the kernel refused, and that the run did without.
 	Untuned []string
-	// Warnings say where programs hardly did what was meant, and the remedy.
+	// Warnings say where programs hardly did what was meant.
 	Warnings []string
+	// Problems are the same warnings as errors, in the same order.
+	Problems []error
 }
 
 // Spread summarises a delay over packets.

@@ -16,7 +16,7 @@ func check(needs live.Needs) error {
 	if _, known := met.Load(needs); known {
 		return nil
 	}
-	err := needs.Check()
+	err := withFlags(needs.Check())
 	if err == nil {
 		met.Store(needs, true)
 		met.Store(live.Needs{}, true)

@@ -135,7 +135,7 @@ func (t *testbed) close() outcome {
 		t.printed[i].close()
 	}
 	report := t.live.Report()
-	result := conclude(t.planned, t.measured, cmp.Or(t.setUpErr, report.Err))
+	result := conclude(t.planned, t.measured, withFlags(cmp.Or(t.setUpErr, report.Err)))
 	t.memory.close()
 	result.Offload, result.Commands = t.planned.Offload, t.commands
 	if g := t.planned.Gateway; g != nil {
