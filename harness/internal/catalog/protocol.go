@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/constant"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/protocols/alpha"
 	"github.com/wale/wale/protocols/bbr"
@@ -26,6 +27,7 @@ var Protocols = &Shelf[protocols.Definition]{
 		linux.Define("reno"), linux.Define("cubic"), linux.Define("bbr"), ratcp.DefineLinux(), vegas.DefineLinuxDelta(), linux.DefineBPF(),
 		tcp.Define(tcp.OldTahoe), tcp.Define(tcp.Reno), tcp.Define(tcp.NewReno), cubic.Define(), bbr.Define(), dctcp.Define(),
 		ratcp.Define(), vegas.Define(), vegas.DefineDelta(), alpha.Define(), sstp.Define(), udp.Define(), ping.Define(),
+		constant.DefineRate(), constant.DefineWindow(),
 	},
 }
 

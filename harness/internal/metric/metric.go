@@ -37,13 +37,16 @@ func All() []Metric {
 	least := func(d *results.Delays) results.Milliseconds { return d.Min }
 	queueing := func(f *results.Flow) *results.Delays { return f.Queueing }
 	most := func(d *results.Delays) results.Milliseconds { return d.Max }
+	goodput := rate(func(f *results.Flow) *units.Rate { return f.Goodput })
+	linkRate := atBottleneck(func(l *results.Link) float64 { return float64(l.Rate) / float64(units.Mbit) })
 	throughput := rate(func(f *results.Flow) *units.Rate { return f.Throughput })
 	sent := total(func(f *results.Flow) int64 { return f.PacketsSent })
 	p50 := func(d *results.Delays) results.Milliseconds { return d.P50 }
 	p95 := func(d *results.Delays) results.Milliseconds { return d.P95 }
 	p99 := func(d *results.Delays) results.Milliseconds { return d.P99 }
 	return []Metric{
-		ofFlows("goodput", "goodput", Megabits, rate(func(f *results.Flow) *units.Rate { return f.Goodput })),
+		ofFlows("goodput", "goodput", Megabits, goodput),
+		ofFlows("link_share", "link share", Percent, quotient(100, goodput, linkRate)),
 		ofFlows("throughput", "throughput", Megabits, throughput),
 		ofFlows("throughput_long_run", "long-run throughput", Megabits, longRun(throughput)),
 		ofFlows("transfer_rate", "transfer rate", Megabits, transferRate),

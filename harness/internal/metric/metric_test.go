@@ -29,7 +29,7 @@ func mixedRun() *results.Run {
 		},
 		Links: []results.Link{
 			{From: "a", To: "r", Utilization: new(0.1), Queue: &results.Queue{}},
-			{From: "r", To: "b", Utilization: new(0.9), Queue: &results.Queue{Mean: 4, StdDev: 2, Max: 8}},
+			{From: "r", To: "b", Rate: 8 * units.Mbit, Utilization: new(0.9), Queue: &results.Queue{Mean: 4, StdDev: 2, Max: 8}},
 			{From: "r", To: "c", Utilization: new(0.95), Queue: &results.Queue{}},
 		},
 	}
@@ -53,7 +53,7 @@ func TestOneFlowHasItsOwnFiguresAndThoseOfItsBusiestLink(t *testing.T) {
 	requireFigures(t, metric.Subject{Run: run, Flows: run.Flows[:1]}, map[string]float64{
 		"goodput": 6, "throughput": 7, "delivered": 9, "rtt_min": 10, "rtt_p50": 20, "rtt_p95": 30, "rtt_p99": 40,
 		"packets_sent": 100, "retransmits": 5, "dropped_queue": 3, "dropped_loss": 2,
-		"utilization": 90, "queue_mean": 4, "queue_stddev": 2, "queue_max": 8,
+		"utilization": 90, "queue_mean": 4, "queue_stddev": 2, "queue_max": 8, "link_share": 75,
 	}, "jain", "completion", "one_way_p50")
 	requireFigures(t, metric.Subject{Run: run, Flows: run.Flows[1:2]}, map[string]float64{"goodput": 2, "completion": 5})
 }
