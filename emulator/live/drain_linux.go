@@ -1,6 +1,7 @@
 package live
 
 import (
+	"net/netip"
 	"time"
 
 	"github.com/wale/wale/emulator"
@@ -77,7 +78,7 @@ func (h *Host) drain(d Drain, hurried func() bool) {
 	}
 }
 
-type connection struct{ local, remote string }
+type connection struct{ local, remote netip.AddrPort }
 
 type drainState struct {
 	Backlog
@@ -89,9 +90,9 @@ type drainState struct {
 // closingConnections returns those that no process of the host has open.
 func (h *Host) closingConnections() map[connection]bool {
 	found := map[connection]bool{}
-	for _, s := range h.socketTable("tcp") {
-		if s.orphan {
-			found[connection{s.local, s.remote}] = true
+	for _, s := range h.tcpSockets() {
+		if s.Orphan {
+			found[connection{s.Local, s.Remote}] = true
 		}
 	}
 	return found
@@ -102,18 +103,18 @@ func (h *Host) stateOf(connections map[connection]bool) (state drainState) {
 	if len(connections) == 0 {
 		return state
 	}
-	for _, s := range h.socketTable("tcp") {
-		if connections[connection{s.local, s.remote}] && s.unacknowledged > 0 {
-			state.Stream, state.closing = state.Stream+s.unacknowledged-1, state.closing+1
+	for _, s := range h.tcpSockets() {
+		if connections[connection{s.Local, s.Remote}] && s.Unacknowledged > 0 {
+			state.Stream, state.closing = state.Stream+s.Unacknowledged-1, state.closing+1
 		}
 	}
 	for _, other := range h.run.hosts {
 		if other == h || !other.hasCommands {
 			continue
 		}
-		for _, s := range other.socketTable("tcp") {
-			if connections[connection{s.remote, s.local}] && s.unread > 1 {
-				state.unread += s.unread - 1
+		for _, s := range other.tcpSockets() {
+			if connections[connection{s.Remote, s.Local}] && s.Unread > 1 {
+				state.unread += s.Unread - 1
 			}
 		}
 	}

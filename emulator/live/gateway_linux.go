@@ -10,6 +10,8 @@ import (
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
+
+	"github.com/wale/wale/emulator/live/internal/procnet"
 )
 
 // Gateway says what lies beyond a host. It opens no port of the machine.
@@ -115,10 +117,10 @@ func targetDialer(target string) dialer {
 // isBoundOnlyOnIPv6 looks in the kernel's table, since UDP has no handshake that would tell.
 func isBoundOnlyOnIPv6(port string) bool {
 	number, _ := strconv.Atoi(port)
-	isBound := func(table string) bool {
-		return slices.ContainsFunc(readSocketTable(table), func(s socketEntry) bool { return s.state == unconnected && s.port() == number })
+	isBound := func(table procnet.Table) bool {
+		return slices.ContainsFunc(procnet.Sockets(table), func(s procnet.Socket) bool { return s.Listens && int(s.Local.Port()) == number })
 	}
-	return !isBound("udp") && isBound("udp6")
+	return !isBound(procnet.UDP4) && isBound(procnet.UDP6)
 }
 
 func unreachable(target string, err error) error {

@@ -3,11 +3,13 @@ package live
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 
 	"github.com/vishvananda/netlink"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/procnet"
 	"github.com/wale/wale/internal/advice"
 )
 
@@ -27,10 +29,10 @@ func (h *Host) warnOfHiddenServers() {
 		if other == h || !other.hasCommands {
 			continue
 		}
-		listeners := slices.DeleteFunc(other.listeners(), func(s socketEntry) bool { return slices.Contains(other.ownListeners, s) })
-		if len(listeners) > 0 && !slices.ContainsFunc(listeners, func(s socketEntry) bool { return !s.isOnLoopback() }) {
+		listeners := slices.DeleteFunc(other.listeners(), func(s netip.AddrPort) bool { return slices.Contains(other.ownListeners, s) })
+		if len(listeners) > 0 && !slices.ContainsFunc(listeners, func(s netip.AddrPort) bool { return !s.Addr().IsLoopback() }) {
 			h.run.warn(fmt.Errorf("a program on %s listens on port %d only on that host's own loopback, which no other host reaches; have it listen on 0.0.0.0",
-				other.node.Name(), listeners[0].port()))
+				other.node.Name(), listeners[0].Port()))
 		}
 	}
 }
@@ -61,10 +63,10 @@ func explanation(remedy advice.Remedy, sentence string) error {
 func (h *Host) whyNothingLeft() (cause error) {
 	name := h.node.Name()
 	_ = h.namespace.do(func() error {
-		failed, _ := sumCounters("snmp", "Tcp:", "AttemptFails")
-		unclaimed, _ := sumCounters("snmp", "Udp:", "NoPorts")
-		accepted, _ := sumCounters("snmp", "Tcp:", "PassiveOpens")
-		unrouted, _ := sumCounters("snmp", "Ip:", "OutNoRoutes")
+		failed, _ := procnet.TCP.Sum("AttemptFails")
+		unclaimed, _ := procnet.UDP.Sum("NoPorts")
+		accepted, _ := procnet.TCP.Sum("PassiveOpens")
+		unrouted, _ := procnet.IP.Sum("OutNoRoutes")
 		loopback, err := netlink.LinkByName("lo")
 		switch {
 		case accepted == 0 && failed+unclaimed > 0:

@@ -2,6 +2,7 @@ package live
 
 import (
 	"cmp"
+	"net/netip"
 
 	"golang.org/x/sys/unix"
 
@@ -48,7 +49,7 @@ type Host struct {
 	datagrams   *emulator.Cohort
 	hasCommands bool
 	// ownListeners are those that were there before any command.
-	ownListeners []socketEntry
+	ownListeners []netip.AddrPort
 	// tunings each have a routing table.
 	tunings        []TCPTuning
 	hasTCPDefaults bool

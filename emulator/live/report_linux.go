@@ -1,14 +1,11 @@
 package live
 
 import (
-	"os"
-	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/vishvananda/netlink"
 
+	"github.com/wale/wale/emulator/live/internal/procnet"
 	"github.com/wale/wale/internal/histogram"
 )
 
@@ -83,12 +80,12 @@ func (h *Host) losses() ([]Loss, error) {
 		}
 		note("TUN device", inDevices)
 
-		udp, err := sumCounters("snmp", "Udp:", "RcvbufErrors")
+		udp, err := procnet.UDP.Sum("RcvbufErrors")
 		if err != nil {
 			return err
 		}
-		udp6 := counterOf6("Udp6RcvbufErrors")
-		tcp, err := sumCounters("netstat", "TcpExt:", "TCPBacklogDrop", "TCPRcvQDrop", "TCPOFODrop")
+		udp6 := procnet.Counter6("Udp6RcvbufErrors")
+		tcp, err := procnet.TCPExt.Sum("TCPBacklogDrop", "TCPRcvQDrop", "TCPOFODrop")
 		// A drop in one of our UDP sockets is in both counts.
 		note("socket buffers", max(inSockets, udp)+udp6+tcp)
 		return err
@@ -97,40 +94,4 @@ func (h *Host) losses() ([]Loss, error) {
 		note("network stack", h.overdue)
 	}
 	return losses, err
-}
-
-// sumCounters adds up counters of the calling thread's namespace. In the file, a line of
-// names comes before a line of values, both starting with the group.
-func sumCounters(file, group string, wanted ...string) (int64, error) {
-	text, err := os.ReadFile("/proc/thread-self/net/" + file)
-	if err != nil {
-		return 0, err
-	}
-	var names []string
-	var sum int64
-	for line := range strings.Lines(string(text)) {
-		switch fields := strings.Fields(line); {
-		case !strings.HasPrefix(line, group):
-		case names == nil:
-			names = fields
-		default:
-			for i, name := range names[:min(len(names), len(fields))] {
-				if n, err := strconv.ParseInt(fields[i], 10, 64); err == nil && slices.Contains(wanted, name) {
-					sum += n
-				}
-			}
-		}
-	}
-	return sum, nil
-}
-
-// counterOf6 reads an IPv6 counter of the calling thread's namespace, which is zero without IPv6.
-func counterOf6(name string) int64 {
-	text, _ := os.ReadFile("/proc/thread-self/net/snmp6")
-	fields := strings.Fields(string(text))
-	if i := slices.Index(fields, name); i >= 0 && i+1 < len(fields) {
-		count, _ := strconv.ParseInt(fields[i+1], 10, 64)
-		return count
-	}
-	return 0
 }
