@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/stall"
 	"github.com/wale/wale/units"
 )
 
@@ -37,7 +38,7 @@ type loop struct {
 	clock               emulator.Clock // wall time since began, with one timer for each run
 	runs                []*Run
 	spin, shortestSleep time.Duration
-	meter               *stallMeter // nil if all runs wait
+	meter               *stall.Meter // nil if all runs wait
 
 	epoll, alarm, bell int
 	alarmAt            units.Time
@@ -79,7 +80,7 @@ func Drive(ctx context.Context, groups ...[]*Run) error {
 			l.spin, l.shortestSleep = 0, shortestSharedSleep
 		}
 	}
-	before := readAccounts()
+	before := stall.ReadUsage()
 	var driving sync.WaitGroup
 	for _, l := range loops {
 		driving.Go(func() { l.drive(ctx) })
@@ -90,10 +91,10 @@ func Drive(ctx context.Context, groups ...[]*Run) error {
 		r.windUp()
 	}
 	// Only now have the commands ended, and their time is on our account.
-	during := readAccounts().since(before)
+	during := stall.ReadUsage().Since(before)
 	for _, r := range runs {
 		if !r.config.Waits {
-			r.report.Disturbance = during.explain(r.stalls)
+			r.report.Disturbance = Disturbance(during.Attribute(r.stalls))
 		}
 	}
 	return nil
@@ -119,7 +120,7 @@ func (l *loop) drive(ctx context.Context) {
 func newLoop(runs []*Run) (*loop, error) {
 	l := &loop{runs: runs, unfinished: len(runs)}
 	if slices.ContainsFunc(runs, func(r *Run) bool { return !r.config.Waits }) {
-		l.spin, l.meter = spinWindow, &stallMeter{}
+		l.spin, l.meter = spinWindow, &stall.Meter{}
 	}
 	l.buffer, l.incoming, l.outgoing = make([]byte, bufferSize), make([]byte, bufferSize), make([]byte, bufferSize)
 	for i, r := range runs {
@@ -145,7 +146,7 @@ func newLoop(runs []*Run) (*loop, error) {
 func (l *loop) close() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	l.meter.close()
+	l.meter.Close()
 	closeFD(l.epoll)
 	closeFD(l.alarm)
 	closeFD(l.bell)
@@ -159,11 +160,11 @@ func (l *loop) poll() int {
 	count := l.look()
 	wake := l.clock.Next().Add(-l.spin)
 	if count > 0 || wake <= l.polledAt {
-		l.meter.refresh(2 * staleAfter) // only a loop that never sleeps gets that far
+		l.meter.Refresh(2 * stall.StaleAfter) // only a loop that never sleeps gets that far
 		return count
 	}
 
-	l.meter.refresh(staleAfter)
+	l.meter.Refresh(stall.StaleAfter)
 	now := l.now()
 	if now.Sub(l.polledAt) >= spinWindow { // a stall since the look, which would pass for sleep
 		if count = l.look(); count > 0 {
@@ -180,7 +181,7 @@ func (l *loop) poll() int {
 	count, _ = unix.EpollWait(l.epoll, l.events[:], -1)
 	l.polledAt = l.now()
 	l.quietAt = min(l.polledAt, l.alarmAt)
-	l.meter.noteSleep(l.quietAt.Sub(now))
+	l.meter.NoteSleep(l.quietAt.Sub(now))
 	l.noteStall(l.quietAt, l.polledAt)
 	return max(count, 0)
 }
@@ -198,7 +199,7 @@ func (l *loop) noteStall(from, to units.Time) {
 	if to.Sub(from) < spinWindow {
 		return
 	}
-	l.meter.noteStall(to.Sub(max(from, l.notedAt)))
+	l.meter.NoteStall(to.Sub(max(from, l.notedAt)))
 	l.notedAt = to
 	for _, r := range l.runs {
 		if r.active {

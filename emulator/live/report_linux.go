@@ -34,6 +34,20 @@ type Report struct {
 	Problems []error
 }
 
+// Disturbance is how long the loop stood still during a run, in stalls of 100 µs or more, by whose
+// doing. The kernel accounts for stolen time and for other processes only as totals, so their parts
+// are estimates.
+type Disturbance struct {
+	// Stolen is what a virtual machine's host took.
+	Stolen time.Duration
+	// Others is what other processes took.
+	Others time.Duration
+	// Own is what this process took: the loop's own work, its other threads, and commands.
+	Own time.Duration
+	// Paused is what the kernel accounts to nobody, as when the process is stopped.
+	Paused time.Duration
+}
+
 // Spread summarises a delay over packets.
 type Spread struct {
 	Packets       int64

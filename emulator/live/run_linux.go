@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/stall"
 	"github.com/wale/wale/internal/crash"
 	"github.com/wale/wale/internal/histogram"
 	"github.com/wale/wale/internal/ring"
@@ -59,7 +60,7 @@ type Run struct {
 	turnAt units.Time      // when that is due, if the run waits
 	active bool
 	// stalls are the loop's, while the run was active. Until its end, they are those before it.
-	stalls stalls
+	stalls stall.Totals
 
 	lateness, pickup histogram.Histogram
 	report           Report
@@ -124,7 +125,7 @@ func (r *Run) toWall(t units.Time) units.Time {
 // onTimer starts the run, and from then on keeps its clock up with the loop's.
 func (r *Run) onTimer(units.Time) {
 	if !r.active {
-		r.active, r.origin, r.stalls = true, r.loop.now(), r.loop.meter.read()
+		r.active, r.origin, r.stalls = true, r.loop.now(), r.loop.meter.Read()
 		r.turnAt = r.origin
 		for _, w := range r.watches {
 			w.register()
@@ -218,7 +219,7 @@ func (r *Run) call(f func()) bool {
 func (r *Run) finish() {
 	if r.active {
 		r.loop.noteStall(r.loop.polledAt, r.loop.now())
-		r.stalls = r.loop.meter.read().since(r.stalls)
+		r.stalls = r.loop.meter.Read().Since(r.stalls)
 	}
 	for _, w := range r.watches {
 		w.change(0)

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net/netip"
 	"syscall"
-	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -69,15 +68,3 @@ func sockaddr(addr netip.Addr, port uint16) unix.Sockaddr {
 }
 
 func closeFD(fd int) { _ = unix.Close(fd) }
-
-// shortestSlice is the least that the scheduler grants.
-const shortestSlice = 100 * time.Microsecond
-
-// askForSlice sets how long a thread runs at a time; zero is the usual. Since Linux 6.12, one that asks
-// for less gets a core sooner when it wakes, but no more of it. Earlier kernels ignore this.
-func askForSlice(thread int, slice time.Duration) {
-	if attr, err := unix.SchedGetAttr(thread, 0); err == nil && attr.Policy == unix.SCHED_NORMAL {
-		attr.Runtime, attr.Flags = uint64(slice), unix.SCHED_FLAG_RESET_ON_FORK
-		_ = unix.SchedSetAttr(thread, attr, 0)
-	}
-}

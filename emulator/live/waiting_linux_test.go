@@ -75,26 +75,7 @@ func TestTheLoopsOwnWorkIsNotBlamedOnOthers(t *testing.T) {
 	})
 	timer.Set(0)
 	report := p.drive(t)
-	require.Greater(t, p.stalls.working, 100*ms)
+	require.Greater(t, p.stalls.Running, 100*ms)
 	d := report.Disturbance
 	require.GreaterOrEqual(t, d.Own+d.Others+d.Stolen+d.Paused, report.Stall)
-}
-
-func TestStallsAreSharedOutByTheKernelsAccounts(t *testing.T) {
-	machine := func(busy, stolen time.Duration) cputime.Machine {
-		return cputime.Machine{Busy: busy, Stolen: stolen, Virtual: stolen > 0}
-	}
-	for name, c := range map[string]struct {
-		stalls   stalls
-		accounts accounts
-		want     Disturbance
-	}{
-		"a greedy host":        {stalls{absent: 300 * ms}, accounts{machine: machine(0, 300*ms)}, Disturbance{Stolen: 300 * ms}},
-		"a stopped process":    {stalls{absent: 300 * ms}, accounts{}, Disturbance{Paused: 300 * ms}},
-		"garbage collection":   {stalls{absent: 30 * ms}, accounts{gcStop: 20 * ms}, Disturbance{Own: 20 * ms, Paused: 10 * ms}},
-		"too many packets":     {stalls{working: 900 * ms, cpu: 900 * ms}, accounts{machine: machine(900*ms, 0), own: 900 * ms}, Disturbance{Own: 900 * ms}},
-		"rivals of both kinds": {stalls{queued: 40 * ms, cpu: 100 * ms}, accounts{machine: machine(500*ms, 0), own: 200 * ms}, Disturbance{Others: 30 * ms, Own: 10 * ms}},
-	} {
-		require.Equal(t, c.want, c.accounts.explain(c.stalls), name)
-	}
 }
