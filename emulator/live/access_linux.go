@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/sysctl"
 )
 
 // parentVariable tells a process that Reexec started it. It holds the parent's ID, so that
@@ -141,7 +142,7 @@ func exitStatus(status syscall.WaitStatus) int {
 
 // Algorithms returns the congestion controls that the kernel has loaded.
 func Algorithms() []string {
-	return strings.Fields(sysctl("net.ipv4.tcp_available_congestion_control"))
+	return strings.Fields(sysctl.Get("net.ipv4.tcp_available_congestion_control"))
 }
 
 // HasAlgorithm reports whether the kernel has a congestion control. For root, asking loads its module.

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/sysctl"
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
@@ -32,7 +33,7 @@ func whole(addr netip.Addr) netip.Prefix { return netip.PrefixFrom(addr, addr.Bi
 func (h *Host) raiseInterfaces() error {
 	h.node.OnCarrier(h.setCarrier)
 	for _, s := range []setting{{"net.ipv4.conf.all.ignore_routes_with_linkdown", "1"}, {"net.ipv6.conf.all.ignore_routes_with_linkdown", "1"}} {
-		h.run.tune(s.name, s.apply())
+		h.run.tune(s.name, sysctl.Set(s.name, s.value))
 	}
 	others := h.otherAddresses()
 	if len(h.devices) > 1 {
@@ -87,9 +88,9 @@ func (h *Host) routeOnEach(prefix netip.Prefix) error {
 
 func (h *Host) raiseOthers() error {
 	// A reply may come by another device than the one that a route would take.
-	h.run.tune("asymmetric paths", setting{"net.ipv4.conf.all.rp_filter", "0"}.apply())
+	h.run.tune("asymmetric paths", sysctl.Set("net.ipv4.conf.all.rp_filter", "0"))
 	for index, d := range h.devices {
-		h.run.tune("asymmetric paths", setting{"net.ipv4.conf." + d.name + ".rp_filter", "0"}.apply())
+		h.run.tune("asymmetric paths", sysctl.Set("net.ipv4.conf."+d.name+".rp_filter", "0"))
 		v4, v6 := h.node.InterfaceAddrs(index)
 		device, err := netlink.LinkByName(d.name)
 		switch {

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/sysctl"
 	"github.com/wale/wale/internal/advice"
 )
 
@@ -117,8 +118,8 @@ func (h *Host) routeOutside(isGateway bool) error {
 	if err != nil {
 		return err
 	}
-	errs := []error{setting{"net.ipv4.ip_forward", "1"}.apply(), setting{"net.ipv4.conf." + stackDevice + ".proxy_arp", "1"}.apply(),
-		setting{"net.ipv4.neigh." + stackDevice + ".proxy_delay", "0"}.apply()}
+	errs := []error{sysctl.Set("net.ipv4.ip_forward", "1"), sysctl.Set("net.ipv4.conf."+stackDevice+".proxy_arp", "1"),
+		sysctl.Set("net.ipv4.neigh."+stackDevice+".proxy_delay", "0")}
 	// Many a real network lies within the nodes' subnet. Its two halves lead out, but for the nodes.
 	for _, node := range h.run.network.Nodes() {
 		errs = append(errs, route(netip.PrefixFrom(node.Addr(), 32), device, nil))

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/wale/wale/emulator/live/internal/sysctl"
 	"github.com/wale/wale/internal/advice"
 )
 
@@ -68,7 +69,7 @@ func (s step) remedy(cause error) string {
 	case errors.Is(cause, fs.ErrPermission):
 		return s.permissionRemedy()
 	}
-	return fmt.Sprintf("Linux %s refuses this step, for no reason that wale knows of. The manual lists the kernels that were tried.", sysctl("kernel.osrelease"))
+	return fmt.Sprintf("Linux %s refuses this step, for no reason that wale knows of. The manual lists the kernels that were tried.", sysctl.Get("kernel.osrelease"))
 }
 
 // shortage returns the remedy for a cause that fewer runs at once would remove, and nothing for others.
@@ -92,11 +93,11 @@ func (s step) permissionRemedy() string {
 	case os.Geteuid() == 0 && lacks:
 		return fmt.Sprintf("This process lacks the capability %s. A container needs --cap-add %[1]s.", s.needs.name)
 	case os.Geteuid() == 0:
-	case sysctl(appArmor) == "1":
+	case sysctl.Get(appArmor) == "1":
 		return forbidden(appArmor, "1", "0")
-	case lacks && sysctl("kernel.unprivileged_userns_clone") == "0":
+	case lacks && sysctl.Get("kernel.unprivileged_userns_clone") == "0":
 		return forbidden("kernel.unprivileged_userns_clone", "0", "1")
-	case lacks && sysctl("user.max_user_namespaces") == "0":
+	case lacks && sysctl.Get("user.max_user_namespaces") == "0":
 		return forbidden("user.max_user_namespaces", "0", "10000")
 	case lacks && reexecErr != nil:
 		return fmt.Sprintf("This user lacks the capability %s, and wale failed in %v. Use sudo, or in a container its root with --cap-add %[1]s.", s.needs.name, reexecErr)

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/sysctl"
 )
 
 const (
@@ -65,7 +66,7 @@ func (h *Host) raise(name string, v4, v6 netip.Prefix) (netlink.Link, error) {
 
 // hasIPv6 is false if the kernel lacks it, or the device's MTU is under 1280 bytes.
 func hasIPv6(device netlink.Link) bool {
-	return sysctl("net.ipv6.conf."+device.Attrs().Name+".disable_ipv6") == "0"
+	return sysctl.Get("net.ipv6.conf."+device.Attrs().Name+".disable_ipv6") == "0"
 }
 
 func addAddress(device netlink.Link, address netip.Prefix) error {

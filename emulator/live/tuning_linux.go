@@ -3,13 +3,12 @@ package live
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"slices"
-	"strings"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/wale/wale/emulator/live/internal/sysctl"
 	"github.com/wale/wale/internal/sudo"
 )
 
@@ -26,6 +25,7 @@ func (r *Run) tune(what string, err error) {
 	}
 }
 
+// setting is a sysctl and its value.
 type setting struct{ name, value string }
 
 // configureKernel makes the host silent, and keeps earlier connections from shaping later ones.
@@ -38,7 +38,7 @@ func (h *Host) configureKernel() error {
 		// No link-local address, and nothing that a host would send by itself.
 		for _, s := range []setting{{"addr_gen_mode", "1"}, {"router_solicitations", "0"}, {"disable_ipv6", "0"}} {
 			s.name = "net.ipv6.conf." + d.name + "." + s.name
-			h.run.tune(s.name, s.apply())
+			h.run.tune(s.name, sysctl.Set(s.name, s.value))
 		}
 	}
 	for _, s := range []setting{
@@ -52,7 +52,7 @@ func (h *Host) configureKernel() error {
 		{"net.ipv4.tcp_rmem", fmt.Sprintf("4096 %d %d", h.config.Window, 2*h.config.Window)},
 		{"net.ipv4.tcp_wmem", fmt.Sprintf("4096 16384 %d", 2*h.config.Window)},
 	} {
-		h.run.tune(s.name, s.apply())
+		h.run.tune(s.name, sysctl.Set(s.name, s.value))
 	}
 
 	// Without these, the run would not be the one that was asked for.
@@ -64,7 +64,7 @@ func (h *Host) configureKernel() error {
 		asked = append(asked, setting{"net.ipv4.tcp_sack", "0"}, setting{"net.ipv4.tcp_recovery", "0"}, setting{"net.ipv4.tcp_early_retrans", "0"})
 	}
 	for _, s := range asked {
-		if err := s.apply(); err != nil {
+		if err := sysctl.Set(s.name, s.value); err != nil {
 			return step{doing: "setting " + s.name, needs: netAdmin, explain: explainReadOnly}.failed(err)
 		}
 	}
@@ -76,45 +76,4 @@ func explainReadOnly(cause error) string {
 		return "A container needs a writable /proc/sys: --security-opt unmask=/proc/sys for Podman, or systempaths=unconfined for Docker."
 	}
 	return ""
-}
-
-func sysctlPath(name string) string { return "sys/" + strings.ReplaceAll(name, ".", "/") }
-
-// apply changes the calling thread's namespace.
-func (s setting) apply() error {
-	fd, err := unix.Open("/proc/"+sysctlPath(s.name), unix.O_WRONLY|unix.O_CLOEXEC, 0)
-	if errors.Is(err, unix.EROFS) {
-		// Containers have it read-only, which is meant for the machine's settings, not for those of our own hosts.
-		if proc, mountErr := detachedProc(); mountErr == nil {
-			defer closeFD(proc)
-			fd, err = unix.Openat(proc, sysctlPath(s.name), unix.O_WRONLY|unix.O_CLOEXEC, 0)
-		}
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil // a kernel without the setting lacks the feature too
-	} else if err != nil {
-		return err
-	}
-	defer closeFD(fd)
-	_, err = unix.Write(fd, []byte(s.value))
-	return err
-}
-
-// detachedProc returns a /proc that only its descriptor reaches.
-func detachedProc() (int, error) {
-	fd, err := unix.Fsopen("proc", unix.FSOPEN_CLOEXEC)
-	if err != nil {
-		return 0, err
-	}
-	defer closeFD(fd)
-	if err := unix.FsconfigCreate(fd); err != nil {
-		return 0, err
-	}
-	return unix.Fsmount(fd, unix.FSMOUNT_CLOEXEC, 0)
-}
-
-// sysctl returns a setting, or nothing if the kernel has no such one.
-func sysctl(name string) string {
-	value, _ := os.ReadFile("/proc/" + sysctlPath(name))
-	return strings.TrimSpace(string(value))
 }
