@@ -1,27 +1,16 @@
 package live
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
-	"os"
-	"os/exec"
-	"os/signal"
-	"runtime"
-	"strconv"
 	"strings"
-	"syscall"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/emulator/live/internal/sysctl"
 )
-
-// parentVariable tells a process that Reexec started it. It holds the parent's ID, so that
-// it means nothing to the commands that inherit it.
-const parentVariable = "WALE_USERNS_PARENT"
 
 // Needs are what some runs ask of the machine, besides hosts.
 type Needs struct {
@@ -66,79 +55,15 @@ func RaiseLoopback() error {
 }
 
 // InUserNamespace reports whether Reexec started this process.
-func InUserNamespace() bool { return os.Getenv(parentVariable) == strconv.Itoa(os.Getppid()) }
-
-// reexecErr is why Reexec could not start a process.
-var reexecErr error
+func InUserNamespace() bool { return privilege.InUserNamespace() }
 
 // Reexec runs this program again, with the same arguments and user, in a new user namespace
 // where it may make hosts. It returns that process's exit code, or an error if it could not
 // start. A Go program has several threads, so it cannot enter such a namespace itself.
-func Reexec() (exitCode int, err error) { return reexec(unix.CLONE_NEWUSER | unix.CLONE_NEWNET) }
+func Reexec() (exitCode int, err error) { return privilege.Reexec(unix.CLONE_NEWNET) }
 
 // ReexecOnline is Reexec for a process that keeps the machine's network, with no more right to it than before.
-func ReexecOnline() (exitCode int, err error) { return reexec(unix.CLONE_NEWUSER) }
-
-func reexec(namespaces uintptr) (exitCode int, err error) {
-	cmd := exec.Command("/proc/self/exe")
-	cmd.Args, cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Args, os.Stdin, os.Stdout, os.Stderr
-	cmd.Env = append(os.Environ(), fmt.Sprintf("%s=%d", parentVariable, os.Getpid()))
-	cmd.SysProcAttr = &syscall.SysProcAttr{
-		Cloneflags:  namespaces,
-		UidMappings: []syscall.SysProcIDMap{{ContainerID: os.Geteuid(), HostID: os.Geteuid(), Size: 1}},
-		GidMappings: []syscall.SysProcIDMap{{ContainerID: os.Getegid(), HostID: os.Getegid(), Size: 1}},
-		AmbientCaps: []uintptr{sysAdmin.bit, netAdmin.bit, netRaw.bit, unix.CAP_NET_BIND_SERVICE},
-		Pdeathsig:   unix.SIGKILL,
-	}
-	// A container's root keeps its hold on the files of other users.
-	if attr := cmd.SysProcAttr; setUID.isHeld() && setGID.isHeld() {
-		attr.UidMappings, attr.GidMappings, attr.GidMappingsEnableSetgroups = everyID("uid_map"), everyID("gid_map"), true
-	}
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM, unix.SIGHUP)
-	defer close(signals)
-	defer signal.Stop(signals)
-
-	runtime.LockOSThread() // Pdeathsig fires when the thread that forked ends
-	defer runtime.UnlockOSThread()
-	if err := cmd.Start(); err != nil {
-		reexecErr = fmt.Errorf("entering a user namespace: %w", cmp.Or(errors.Unwrap(err), err))
-		return 0, reexecErr
-	}
-	go func() {
-		for s := range signals {
-			_ = cmd.Process.Signal(s)
-		}
-	}()
-	return wait(cmd)
-}
-
-// everyID maps each user or group that this process can name to itself.
-func everyID(file string) (ranges []syscall.SysProcIDMap) {
-	text, _ := os.ReadFile("/proc/self/" + file)
-	for line := range strings.Lines(string(text)) {
-		var first, outside, size int
-		if _, err := fmt.Sscan(line, &first, &outside, &size); err == nil {
-			ranges = append(ranges, syscall.SysProcIDMap{ContainerID: first, HostID: first, Size: size})
-		}
-	}
-	return ranges
-}
-
-func wait(cmd *exec.Cmd) (int, error) {
-	if err := cmd.Wait(); cmd.ProcessState == nil {
-		return 0, err
-	}
-	return exitStatus(cmd.ProcessState.Sys().(syscall.WaitStatus)), nil
-}
-
-// exitStatus is as a shell gives it: 128 plus the signal, if one was the cause.
-func exitStatus(status syscall.WaitStatus) int {
-	if status.Signaled() {
-		return 128 + int(status.Signal())
-	}
-	return status.ExitStatus()
-}
+func ReexecOnline() (exitCode int, err error) { return privilege.Reexec(0) }
 
 // Algorithms returns the congestion controls that the kernel has loaded.
 func Algorithms() []string {

@@ -12,6 +12,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/exitstatus"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/internal/sudo"
 	"github.com/wale/wale/units"
 )
@@ -125,12 +127,12 @@ func (h *Host) execute(ctx context.Context, c Command) (status int, err error) {
 		cmd.Stderr = c.Errors
 	}
 	if err := cmd.Start(); errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EPERM) || errors.Is(err, unix.EAGAIN) {
-		return 0, namespaceStep("making a PID namespace", "pid").failed(errors.Unwrap(err))
+		return 0, privilege.NamespaceStep("making a PID namespace", "pid").Failed(errors.Unwrap(err))
 	} else if err != nil {
 		return 0, err
 	}
 	defer context.AfterFunc(ctx, func() { dismiss(cmd.Process) })()
-	return wait(cmd)
+	return exitstatus.Wait(cmd)
 }
 
 // dismiss keeps asking, since a supervisor that has only just started does not listen yet.

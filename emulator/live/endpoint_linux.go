@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
@@ -56,7 +57,7 @@ func (h *Host) Attach(binding emulator.Binding, endpoint emulator.Endpoint) erro
 	fd, err := open(binding)
 	if err == nil {
 		h.run.tune("a large receive buffer", growReceiveBuffer(fd, h.config.Window))
-		err = step{doing: "connecting a socket"}.failed(unix.Connect(fd, sockaddr(binding.Peer.Addr(), binding.Port)))
+		err = privilege.Step{Doing: "connecting a socket"}.Failed(unix.Connect(fd, sockaddr(binding.Peer.Addr(), binding.Port)))
 	}
 	if err != nil {
 		return fmt.Errorf("port %d of %s: %w", binding.Port, h.node.Name(), err)
@@ -79,7 +80,7 @@ func (h *Host) openUDP(binding emulator.Binding) (int, error) {
 }
 
 func (h *Host) bind(fd int, port uint16) error {
-	return step{doing: "binding a socket"}.failed(unix.Bind(fd, sockaddr(h.node.Addr(), port)))
+	return privilege.Step{Doing: "binding a socket"}.Failed(unix.Bind(fd, sockaddr(h.node.Addr(), port)))
 }
 
 func (h *Host) openRaw(binding emulator.Binding) (int, error) {

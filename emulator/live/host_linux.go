@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/units"
 )
 
@@ -111,9 +112,9 @@ func (h *Host) openSocket(kind, protocol int) (fd int, err error) {
 		return err
 	})
 	if err != nil && kind == unix.SOCK_RAW {
-		return 0, step{doing: "opening a raw socket", needs: netRaw}.failed(err)
+		return 0, privilege.Step{Doing: "opening a raw socket", Needs: privilege.NetRaw}.Failed(err)
 	} else if err != nil {
-		return 0, step{doing: "opening a socket"}.failed(err)
+		return 0, privilege.Step{Doing: "opening a socket"}.Failed(err)
 	}
 	h.fds = append(h.fds, fd)
 	return fd, nil

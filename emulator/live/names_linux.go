@@ -10,6 +10,8 @@ import (
 
 	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
+
+	"github.com/wale/wale/emulator/live/internal/privilege"
 )
 
 const addressOrderFile = "/etc/gai.conf"
@@ -23,19 +25,19 @@ func canPreferIPv4() bool {
 // moveIn gives the calling thread the host's network, its name, and the names of the others.
 func (h *Host) moveIn() error {
 	if err := netns.Set(h.namespace.handle); err != nil {
-		return step{doing: "entering a host", needs: sysAdmin}.failed(err)
+		return privilege.Step{Doing: "entering a host", Needs: privilege.SysAdmin}.Failed(err)
 	}
 	if err := unix.Unshare(unix.CLONE_NEWNS | unix.CLONE_NEWUTS); err != nil {
-		return namespaceStep("making a command's namespaces", "mnt", "uts").failed(err)
+		return privilege.NamespaceStep("making a command's namespaces", "mnt", "uts").Failed(err)
 	}
 	// Until this has succeeded, a mount would show on the machine.
 	if err := unix.Mount("", "/", "", unix.MS_REC|unix.MS_PRIVATE, ""); err != nil {
-		return step{doing: "making a command's mounts private", needs: sysAdmin, explain: explainChroot}.failed(err)
+		return privilege.Step{Doing: "making a command's mounts private", Needs: privilege.SysAdmin, Explain: explainChroot}.Failed(err)
 	}
 	// The files live in memory, so that a crash leaves none. Any folder can lend the mount point.
 	const lender = "/dev"
 	if err := unix.Mount("tmpfs", lender, "tmpfs", 0, ""); err != nil {
-		return step{doing: "mounting a tmpfs", needs: sysAdmin}.failed(err)
+		return privilege.Step{Doing: "mounting a tmpfs", Needs: privilege.SysAdmin}.Failed(err)
 	}
 	showOwnDevices(lender + "/sys")
 	replace := func(path, content string) error {
@@ -56,9 +58,9 @@ func (h *Host) moveIn() error {
 		_ = replace("/etc/nsswitch.conf", withHostsFrom(sources, string(switches)))
 	}
 	return cmp.Or(
-		step{doing: "replacing /etc/hosts", needs: sysAdmin, explain: explainNoHostsFile}.failed(replace("/etc/hosts", h.run.hostsFile())),
-		step{doing: "unmounting a tmpfs", needs: sysAdmin}.failed(unix.Unmount(lender, unix.MNT_DETACH)),
-		step{doing: "naming a host", needs: sysAdmin}.failed(unix.Sethostname([]byte(h.node.Name()))),
+		privilege.Step{Doing: "replacing /etc/hosts", Needs: privilege.SysAdmin, Explain: explainNoHostsFile}.Failed(replace("/etc/hosts", h.run.hostsFile())),
+		privilege.Step{Doing: "unmounting a tmpfs", Needs: privilege.SysAdmin}.Failed(unix.Unmount(lender, unix.MNT_DETACH)),
+		privilege.Step{Doing: "naming a host", Needs: privilege.SysAdmin}.Failed(unix.Sethostname([]byte(h.node.Name()))),
 	)
 }
 

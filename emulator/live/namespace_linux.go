@@ -6,6 +6,8 @@ import (
 
 	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
+
+	"github.com/wale/wale/emulator/live/internal/privilege"
 )
 
 // namespace is an anonymous network namespace.
@@ -17,7 +19,7 @@ func newNamespace() (namespace, error) {
 		n.handle, err = netns.New()
 		return err
 	}, func() error { return nil })
-	return n, namespaceStep("making a network namespace", "net").failed(err)
+	return n, privilege.NamespaceStep("making a network namespace", "net").Failed(err)
 }
 
 // do calls f inside the namespace. Sockets and devices that f makes stay there.

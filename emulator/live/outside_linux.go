@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/emulator/live/internal/sysctl"
 	"github.com/wale/wale/internal/advice"
 )
@@ -51,7 +52,7 @@ func (h *Host) openOutside() error {
 	r.resolver, r.extraNames = stackResolver, r.extraNames+machineNames()
 	for _, other := range r.hosts {
 		if err := other.namespace.do(func() error { return other.routeOutside(other == h) }); err != nil {
-			return step{doing: "routing to the outside", needs: netAdmin, explain: explainReadOnly}.failed(err)
+			return privilege.Step{Doing: "routing to the outside", Needs: privilege.NetAdmin, Explain: explainReadOnly}.Failed(err)
 		}
 	}
 	return nil

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/wale/wale/emulator/live/internal/privilege"
 )
 
 // A supervisor's own start and end take milliseconds, so it tells when the script starts, by
@@ -24,7 +26,7 @@ type stopwatch struct {
 func (h *Host) newStopwatch(c Command) (*stopwatch, error) {
 	conn, err := net.ListenUnixgram("unixgram", &net.UnixAddr{})
 	if err != nil {
-		return nil, step{doing: "opening a socket to time a command"}.failed(err)
+		return nil, privilege.Step{Doing: "opening a socket to time a command"}.Failed(err)
 	}
 	s, r := &stopwatch{conn: conn, done: make(chan struct{})}, h.run
 	go func() {

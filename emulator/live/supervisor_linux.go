@@ -13,6 +13,9 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/wale/wale/emulator/live/internal/exitstatus"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 )
 
 const (
@@ -60,8 +63,8 @@ func (o orders) supervise(variables, shellArgs []string) (status int) {
 
 	shell := exec.Command("/bin/sh", shellArgs...)
 	shell.Stdin, shell.Stdout, shell.Stderr, shell.Env = os.Stdin, os.Stdout, os.Stderr, append(os.Environ(), variables...)
-	if shell.SysProcAttr = (&syscall.SysProcAttr{Credential: o.User}); o.User != nil && netRaw.isHeld() {
-		shell.SysProcAttr.AmbientCaps = []uintptr{netRaw.bit}
+	if shell.SysProcAttr = (&syscall.SysProcAttr{Credential: o.User}); o.User != nil && privilege.NetRaw.IsHeld() {
+		shell.SysProcAttr.AmbientCaps = []uintptr{privilege.NetRaw.Bit}
 	}
 	began := time.Now()
 	if err := shell.Start(); err != nil {
@@ -115,7 +118,7 @@ func reap(shell int, exited chan<- int, allGone chan<- struct{}) {
 			close(allGone)
 			return
 		case pid == shell:
-			exited <- exitStatus(status)
+			exited <- exitstatus.Of(status)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/units"
 )
 
@@ -59,7 +60,7 @@ func growReceiveBuffer(fd int, size units.Bytes) error {
 }
 
 func attachFilter(fd int, program ...unix.SockFilter) error {
-	return step{doing: "attaching a socket filter"}.failed(
+	return privilege.Step{Doing: "attaching a socket filter"}.Failed(
 		unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]}))
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/units"
 )
 
@@ -46,7 +47,7 @@ func limitWindow(fd int, window units.Bytes) error {
 	if window == 0 {
 		return nil
 	}
-	return step{doing: "limiting the receive window"}.failed(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_WINDOW_CLAMP, int(window)))
+	return privilege.Step{Doing: "limiting the receive window"}.Failed(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_WINDOW_CLAMP, int(window)))
 }
 
 func (h *Host) listen(port uint16) (int, error) {
@@ -54,7 +55,7 @@ func (h *Host) listen(port uint16) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return fd, cmp.Or(h.bind(fd, port), step{doing: "listening"}.failed(unix.Listen(fd, 1)))
+	return fd, cmp.Or(h.bind(fd, port), privilege.Step{Doing: "listening"}.Failed(unix.Listen(fd, 1)))
 }
 
 func (r *tcpReceiver) accept() {

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
@@ -87,7 +88,7 @@ func (h *Host) SendTCP(config TCPConfig, app TCPApplication) (*TCPSender, error)
 	err = cmp.Or(
 		setAlgorithm(fd, config.Algorithm),
 		h.tuneSocket(fd, config.Tuning),
-		step{doing: "setting the segment size"}.failed(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_MAXSEG, int(config.PacketSize-wire.IPv4Size-wire.TCPSize))),
+		privilege.Step{Doing: "setting the segment size"}.Failed(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_MAXSEG, int(config.PacketSize-wire.IPv4Size-wire.TCPSize))),
 		h.bind(fd, config.Port),
 	)
 	if err != nil {

@@ -2,6 +2,7 @@ package live
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"net"
 	"net/netip"
@@ -10,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/emulator/live/internal/sysctl"
 )
 
@@ -20,12 +22,27 @@ const (
 	deviceQueue = 1<<15 - 1
 )
 
+var openingTUN = privilege.Step{Doing: "opening " + tunPath, Explain: func(cause error) string {
+	const container = "A container needs --device " + tunPath + "."
+	switch {
+	case errors.Is(cause, unix.ENOENT):
+		return "Load the driver: sudo modprobe tun. " + container
+	case errors.Is(cause, unix.ENODEV):
+		return "Load the driver: sudo modprobe tun. If the kernel was upgraded since the machine started, restart it first."
+	case errors.Is(cause, unix.EPERM):
+		return container
+	case errors.Is(cause, unix.EACCES) && unix.Access(tunPath, unix.R_OK|unix.W_OK) != nil:
+		return tunPath + " is closed to this user. Use sudo, or open it: sudo chmod 666 " + tunPath
+	}
+	return ""
+}}
+
 // openTUN makes a device of the calling thread, which lives as long as the descriptor.
 func (r *Run) openTUN(name string) (int, error) {
 	// Go's own poller would watch an os.File, and wake a thread for every packet.
 	fd, err := unix.Open(tunPath, unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if err != nil {
-		return 0, openingTUN.failed(err)
+		return 0, openingTUN.Failed(err)
 	}
 	request, _ := unix.NewIfreq(name) // the name is short enough
 	if request.SetUint16(unix.IFF_TUN | unix.IFF_NO_PI); r.config.Offload {
@@ -33,7 +50,7 @@ func (r *Run) openTUN(name string) (int, error) {
 	}
 	if err := unix.IoctlIfreq(fd, unix.TUNSETIFF, request); err != nil {
 		closeFD(fd)
-		return 0, step{doing: "making a TUN device", needs: netAdmin}.failed(err)
+		return 0, privilege.Step{Doing: "making a TUN device", Needs: privilege.NetAdmin}.Failed(err)
 	}
 	if r.config.Offload {
 		r.tune("segmentation offload", unix.IoctlSetInt(fd, unix.TUNSETOFFLOAD, unix.TUN_F_CSUM|unix.TUN_F_TSO4|unix.TUN_F_TSO6))
@@ -45,7 +62,7 @@ func (r *Run) openTUN(name string) (int, error) {
 func (h *Host) raise(name string, v4, v6 netip.Prefix) (netlink.Link, error) {
 	device, err := netlink.LinkByName(name)
 	if err != nil {
-		return nil, step{doing: "finding the TUN device"}.failed(err)
+		return nil, privilege.Step{Doing: "finding the TUN device"}.Failed(err)
 	}
 	h.run.tune("a long device queue", netlink.LinkSetTxQLen(device, deviceQueue))
 	// The machine's default discipline might pace or drop.
@@ -79,7 +96,9 @@ func addAddress(device netlink.Link, address netip.Prefix) error {
 	return netlink.AddrAdd(device, &added)
 }
 
-func must(doing string, err error) error { return step{doing: doing, needs: netAdmin}.failed(err) }
+func must(doing string, err error) error {
+	return privilege.Step{Doing: doing, Needs: privilege.NetAdmin}.Failed(err)
+}
 
 // raiseDevices brings up the calling thread's first device, with the addresses of the node, and loopback.
 func (h *Host) raiseDevices() error {

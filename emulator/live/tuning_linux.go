@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/emulator/live/internal/sysctl"
 	"github.com/wale/wale/internal/sudo"
 )
@@ -65,7 +66,7 @@ func (h *Host) configureKernel() error {
 	}
 	for _, s := range asked {
 		if err := sysctl.Set(s.name, s.value); err != nil {
-			return step{doing: "setting " + s.name, needs: netAdmin, explain: explainReadOnly}.failed(err)
+			return privilege.Step{Doing: "setting " + s.name, Needs: privilege.NetAdmin, Explain: explainReadOnly}.Failed(err)
 		}
 	}
 	return nil
