@@ -4,10 +4,10 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/namespace"
 	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/emulator/live/internal/sysctl"
 )
@@ -35,7 +35,7 @@ func (n Needs) Check() error {
 	}
 	if err == nil && n.Commands {
 		result := make(chan error)
-		onDisposableThread(func() { result <- host.moveIn() })
+		namespace.OnDisposableThread(func() { result <- host.moveIn() })
 		err = <-result
 	}
 	if err == nil && n.Outside {
@@ -46,13 +46,7 @@ func (n Needs) Check() error {
 
 // RaiseLoopback brings up the loopback device of the calling thread's namespace. A process that
 // Reexec started has its own, which is down.
-func RaiseLoopback() error {
-	loopback, err := netlink.LinkByName("lo")
-	if err != nil {
-		return err
-	}
-	return netlink.LinkSetUp(loopback)
-}
+func RaiseLoopback() error { return namespace.RaiseLoopback() }
 
 // InUserNamespace reports whether Reexec started this process.
 func InUserNamespace() bool { return privilege.InUserNamespace() }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/emulator/live/internal/exitstatus"
+	"github.com/wale/wale/emulator/live/internal/namespace"
 	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/internal/sudo"
 	"github.com/wale/wale/units"
@@ -78,7 +79,7 @@ func (h *Host) follow(c Command) {
 	}
 	var status int
 	result := make(chan error)
-	onDisposableThread(func() {
+	namespace.OnDisposableThread(func() {
 		var err error
 		status, err = h.execute(r.commandContext, c)
 		result <- err

@@ -62,7 +62,7 @@ func explanation(remedy advice.Remedy, sentence string) error {
 
 func (h *Host) whyNothingLeft() (cause error) {
 	name := h.node.Name()
-	_ = h.namespace.do(func() error {
+	_ = h.namespace.Do(func() error {
 		failed, _ := procnet.TCP.Sum("AttemptFails")
 		unclaimed, _ := procnet.UDP.Sum("NoPorts")
 		accepted, _ := procnet.TCP.Sum("PassiveOpens")

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/namespace"
 	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/units"
 )
@@ -38,7 +39,7 @@ type Host struct {
 	node      *emulator.Node
 	mtu       units.Bytes
 	config    HostConfig
-	namespace namespace
+	namespace namespace.Network
 	// device is the first of the devices, and the only one that endpoints use.
 	device  *device
 	devices []*device
@@ -58,14 +59,14 @@ type Host struct {
 
 // AddHost makes a namespace for node. Different runs may add hosts at the same time.
 func (r *Run) AddHost(node *emulator.Node, config HostConfig) (*Host, error) {
-	namespace, err := newNamespace()
+	network, err := namespace.New()
 	if err != nil {
 		return nil, err
 	}
 	config.Window = min(cmp.Or(config.Window, defaultWindow), units.GiB-1)
-	h := &Host{run: r, node: node, mtu: node.MTU(), config: config, namespace: namespace, sockets: map[socketKey]*socket{}}
+	h := &Host{run: r, node: node, mtu: node.MTU(), config: config, namespace: network, sockets: map[socketKey]*socket{}}
 	r.hosts = append(r.hosts, h)
-	err = namespace.do(func() error {
+	err = network.Do(func() error {
 		count := 1
 		if config.Peers != nil {
 			count = max(len(node.Interfaces()), 1)
@@ -103,11 +104,11 @@ func (h *Host) expectKernel() {
 
 // Enter calls f inside the host, from any goroutine. The sockets that f opens itself belong to
 // the host for good; goroutines that it starts run outside.
-func (h *Host) Enter(f func() error) error { return h.namespace.do(f) }
+func (h *Host) Enter(f func() error) error { return h.namespace.Do(f) }
 
 // openSocket returns a socket of the host, which closes with it.
 func (h *Host) openSocket(kind, protocol int) (fd int, err error) {
-	err = h.namespace.do(func() (err error) {
+	err = h.namespace.Do(func() (err error) {
 		fd, err = unix.Socket(unix.AF_INET, kind|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, protocol)
 		return err
 	})
@@ -131,5 +132,5 @@ func (h *Host) close() {
 		_ = unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1})
 		closeFD(fd)
 	}
-	_ = h.namespace.handle.Close()
+	h.namespace.Close()
 }

@@ -42,7 +42,7 @@ func (h *Host) listeners() (found []netip.AddrPort) {
 func (h *Host) tcpSockets() []procnet.Socket { return h.socketsIn(procnet.TCP4, procnet.TCP6) }
 
 func (h *Host) socketsIn(tables ...procnet.Table) (sockets []procnet.Socket) {
-	_ = h.namespace.do(func() error {
+	_ = h.namespace.Do(func() error {
 		sockets = procnet.Sockets(tables...)
 		return nil
 	})

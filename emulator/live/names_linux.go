@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator/live/internal/privilege"
@@ -24,7 +23,7 @@ func canPreferIPv4() bool {
 
 // moveIn gives the calling thread the host's network, its name, and the names of the others.
 func (h *Host) moveIn() error {
-	if err := netns.Set(h.namespace.handle); err != nil {
+	if err := h.namespace.Enter(); err != nil {
 		return privilege.Step{Doing: "entering a host", Needs: privilege.SysAdmin}.Failed(err)
 	}
 	if err := unix.Unshare(unix.CLONE_NEWNS | unix.CLONE_NEWUTS); err != nil {

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/namespace"
 	"github.com/wale/wale/emulator/live/internal/privilege"
 	"github.com/wale/wale/emulator/live/internal/sysctl"
 	"github.com/wale/wale/internal/advice"
@@ -51,7 +52,7 @@ func (h *Host) openOutside() error {
 	r.network.SetGateway(h.node)
 	r.resolver, r.extraNames = stackResolver, r.extraNames+machineNames()
 	for _, other := range r.hosts {
-		if err := other.namespace.do(func() error { return other.routeOutside(other == h) }); err != nil {
+		if err := other.namespace.Do(func() error { return other.routeOutside(other == h) }); err != nil {
 			return privilege.Step{Doing: "routing to the outside", Needs: privilege.NetAdmin, Explain: explainReadOnly}.Failed(err)
 		}
 	}
@@ -68,21 +69,20 @@ func (h *Host) startStack() error {
 		return err
 	}
 	defer func() { _ = ready.Close() }()
-	duplicate, err := unix.FcntlInt(uintptr(h.namespace.handle), unix.F_DUPFD_CLOEXEC, 0)
+	network, err := h.namespace.File()
 	if err != nil {
 		return errors.Join(err, isReady.Close())
 	}
-	namespace := os.NewFile(uintptr(duplicate), "namespace")
 
 	var said bytes.Buffer
 	cmd := exec.CommandContext(h.run.commandContext, path, "--configure", "--disable-host-loopback", "--cidr="+stackSubnet,
 		fmt.Sprintf("--mtu=%d", h.mtu), "--ready-fd=3", "--netns-type=path", "/proc/self/fd/4", stackDevice)
-	cmd.ExtraFiles, cmd.Stderr, cmd.WaitDelay = []*os.File{isReady, namespace}, &said, time.Second
+	cmd.ExtraFiles, cmd.Stderr, cmd.WaitDelay = []*os.File{isReady, network}, &said, time.Second
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: unix.SIGKILL}
 	started, ended := make(chan error), make(chan error, 1)
-	onDisposableThread(func() { // which lives as long as the program, for Pdeathsig
+	namespace.OnDisposableThread(func() { // which lives as long as the program, for Pdeathsig
 		err := cmd.Start()
-		if started <- errors.Join(err, isReady.Close(), namespace.Close()); err == nil {
+		if started <- errors.Join(err, isReady.Close(), network.Close()); err == nil {
 			ended <- cmd.Wait()
 		}
 	})

@@ -80,7 +80,7 @@ func (h *Host) losses() ([]Loss, error) {
 		}
 		inSockets += drops + s.unsent
 	}
-	err := h.namespace.do(func() error {
+	err := h.namespace.Do(func() error {
 		var inDevices int64
 		for _, d := range h.devices {
 			device, err := netlink.LinkByName(d.name)

@@ -33,7 +33,7 @@ type stamps struct {
 // openStamps watches what the host sends on a device.
 func (h *Host) openStamps(name string) (*stamps, error) {
 	s := &stamps{}
-	return s, h.namespace.do(func() error {
+	return s, h.namespace.Do(func() error {
 		device, err := netlink.LinkByName(name)
 		if err != nil {
 			return err
