@@ -34,9 +34,7 @@ func (n Needs) Check() error {
 		_, err = host.openSocket(unix.SOCK_RAW, unix.IPPROTO_TCP)
 	}
 	if err == nil && n.Commands {
-		result := make(chan error)
-		namespace.OnDisposableThread(func() { result <- host.moveIn() })
-		err = <-result
+		err = host.sandbox().Check()
 	}
 	if err == nil && n.Outside {
 		_, err = findStack()

@@ -1,21 +1,12 @@
 package live
 
 import (
-	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"os"
-	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/wale/wale/emulator"
-	"github.com/wale/wale/emulator/live/internal/exitstatus"
-	"github.com/wale/wale/emulator/live/internal/namespace"
-	"github.com/wale/wale/emulator/live/internal/privilege"
-	"github.com/wale/wale/internal/sudo"
+	"github.com/wale/wale/emulator/live/internal/sandbox"
 	"github.com/wale/wale/units"
 )
 
@@ -77,14 +68,7 @@ func (h *Host) follow(c Command) {
 	if c.Attached {
 		defer keys.listen()()
 	}
-	var status int
-	result := make(chan error)
-	namespace.OnDisposableThread(func() {
-		var err error
-		status, err = h.execute(r.commandContext, c)
-		result <- err
-	})
-	err := <-result
+	status, err := h.execute(c)
 	if !c.Linger && r.commandContext.Err() == nil {
 		h.warnOfHiddenServers()
 	}
@@ -100,48 +84,18 @@ func (h *Host) follow(c Command) {
 	}
 }
 
-// execute ruins the calling thread for any other use.
-func (h *Host) execute(ctx context.Context, c Command) (status int, err error) {
-	if err := cmp.Or(ctx.Err(), h.moveIn()); err != nil {
-		return 0, err
+// execute returns the exit status.
+func (h *Host) execute(c Command) (int, error) {
+	r := h.run
+	script := sandbox.Command{
+		Script: c.Script, Args: c.Args, Env: c.Env, Dir: c.Dir,
+		Output: c.Output, Errors: c.Errors, Attached: c.Attached, Linger: c.Linger,
 	}
-	// Without this, or the same in /etc/host.conf, glibc finds only the first of a name's two addresses.
-	o, variables := orders{Linger: c.Linger}, append([]string{"RESOLV_MULTI=on"}, c.Env...)
-	if user, isSudo := sudo.Invoker(); isSudo {
-		o.User, variables = &syscall.Credential{Uid: uint32(user.UID), Gid: uint32(user.GID), Groups: user.Groups}, append(user.Env, variables...)
+	if c.OnStart != nil {
+		script.OnStart = func() { r.Post(func() { c.OnStart(r.now()) }) }
 	}
-	stopwatch, err := h.newStopwatch(c)
-	if err != nil {
-		return 0, err
+	if c.OnElapsed != nil {
+		script.OnElapsed = func(elapsed time.Duration) { r.Post(func() { c.OnElapsed(elapsed) }) }
 	}
-	defer stopwatch.close()
-	o.Stopwatch = stopwatch.address()
-	cmd := o.command(variables, append([]string{"-c", c.Script, "sh"}, c.Args...))
-	cmd.Dir, cmd.SysProcAttr = c.Dir, &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWPID, Setsid: !c.Attached, Pdeathsig: unix.SIGKILL}
-	if c.Attached {
-		cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
-		defer holdTerminal()()
-	} else if c.Output != nil {
-		cmd.Stdout, cmd.Stderr = c.Output, c.Output
-	}
-	if c.Errors != nil && !c.Attached {
-		cmd.Stderr = c.Errors
-	}
-	if err := cmd.Start(); errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EPERM) || errors.Is(err, unix.EAGAIN) {
-		return 0, privilege.NamespaceStep("making a PID namespace", "pid").Failed(errors.Unwrap(err))
-	} else if err != nil {
-		return 0, err
-	}
-	defer context.AfterFunc(ctx, func() { dismiss(cmd.Process) })()
-	return exitstatus.Wait(cmd)
-}
-
-// dismiss keeps asking, since a supervisor that has only just started does not listen yet.
-func dismiss(supervisor *os.Process) {
-	for began := time.Now(); time.Since(began) < 5*terminationGrace; time.Sleep(10 * time.Millisecond) {
-		if supervisor.Signal(stopSignal) != nil {
-			return
-		}
-	}
-	_ = supervisor.Kill()
+	return h.sandbox().Run(r.commandContext, script)
 }

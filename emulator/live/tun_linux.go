@@ -12,6 +12,7 @@ import (
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/emulator/live/internal/privilege"
+	"github.com/wale/wale/emulator/live/internal/sandbox"
 	"github.com/wale/wale/emulator/live/internal/sysctl"
 )
 
@@ -88,7 +89,7 @@ func hasIPv6(device netlink.Link) bool {
 
 func addAddress(device netlink.Link, address netip.Prefix) error {
 	added := netlink.Addr{IPNet: ipNet(address), Flags: unix.IFA_F_NODAD}
-	if address.Addr().Is6() && !canPreferIPv4() {
+	if address.Addr().Is6() && !sandbox.CanPreferIPv4() {
 		// It is then deprecated: it works, but glibc sorts it last (RFC 6724, section 6, rule 3).
 		forever := uint32(math.MaxUint32)
 		added.ValidLft, added.PreferedLft = int(forever), 0

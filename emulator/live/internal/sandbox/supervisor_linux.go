@@ -1,4 +1,4 @@
-package live
+package sandbox
 
 import (
 	"bytes"
@@ -26,44 +26,50 @@ const (
 	stopSignal = unix.SIGPWR
 	// busyGrace lets programs finish with what they have just received, before they are told to end.
 	busyGrace = 200 * time.Millisecond
-	// terminationGrace then lets them save their state.
-	terminationGrace = time.Second
+	// TerminationGrace then lets them save their state.
+	TerminationGrace = time.Second
 )
 
-// orders are a supervisor's first argument. The command's variables follow, and then the shell's
-// arguments. So nothing that a scenario says can sway the supervisor, which may be root.
-type orders struct {
+// supervisor holds the settings that are a supervisor's first argument. The command's variables follow, and then the shell's
+// arguments. So nothing that a scenario says can affect the supervisor, which may be root.
+type supervisor struct {
 	Variables int
 	Linger    bool
 	User      *syscall.Credential
-	Stopwatch string
+	// Timing is the address of the socket that hears of the script's start and end.
+	Timing string
 }
 
 func init() {
-	var o orders
-	if len(os.Args) > 2 && os.Args[0] == supervisorName && json.Unmarshal([]byte(os.Args[1]), &o) == nil {
-		unix.Exit(o.supervise(os.Args[2:][:o.Variables], os.Args[2+o.Variables:]))
+	var s supervisor
+	if len(os.Args) <= 2 || os.Args[0] != supervisorName {
+		return
+	}
+	if err := json.Unmarshal([]byte(os.Args[1]), &s); err == nil {
+		unix.Exit(s.supervise(os.Args[2:][:s.Variables], os.Args[2+s.Variables:]))
 	}
 }
 
-func (o orders) command(variables, shellArgs []string) *exec.Cmd {
-	o.Variables = len(variables)
-	text, _ := json.Marshal(o) // it holds only numbers and text
+func (s supervisor) command(variables, shellArgs []string) *exec.Cmd {
+	s.Variables = len(variables)
+	text, _ := json.Marshal(s) // it holds only numbers and text
 	return &exec.Cmd{Path: "/proc/self/exe", Args: slices.Concat([]string{supervisorName, string(text)}, variables, shellArgs)}
 }
 
 // supervise returns the shell's exit status. It opens no descriptor that the shell would inherit,
 // and leaves it all of those that wale was given.
-func (o orders) supervise(variables, shellArgs []string) (status int) {
-	keys, stop := make(chan os.Signal, 8), make(chan os.Signal, 1)
-	signal.Notify(keys, unix.SIGINT, unix.SIGQUIT, unix.SIGTSTP, unix.SIGCONT, unix.SIGWINCH, unix.SIGHUP, unix.SIGTERM)
+func (s supervisor) supervise(variables, shellArgs []string) (status int) {
+	signals, stop := make(chan os.Signal, 8), make(chan os.Signal, 1)
+	signal.Notify(signals, unix.SIGINT, unix.SIGQUIT, unix.SIGTSTP, unix.SIGCONT, unix.SIGWINCH, unix.SIGHUP, unix.SIGTERM)
 	signal.Notify(stop, stopSignal)
 	// A container that masks parts of /proc forbids this, which only ps and pkill mind.
 	ownProc := unix.Mount("proc", "/proc", "proc", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "") == nil
 
 	shell := exec.Command("/bin/sh", shellArgs...)
-	shell.Stdin, shell.Stdout, shell.Stderr, shell.Env = os.Stdin, os.Stdout, os.Stderr, append(os.Environ(), variables...)
-	if shell.SysProcAttr = (&syscall.SysProcAttr{Credential: o.User}); o.User != nil && privilege.NetRaw.IsHeld() {
+	shell.Stdin, shell.Stdout, shell.Stderr = os.Stdin, os.Stdout, os.Stderr
+	shell.Env = append(os.Environ(), variables...)
+	shell.SysProcAttr = &syscall.SysProcAttr{Credential: s.User}
+	if s.User != nil && privilege.NetRaw.IsHeld() {
 		shell.SysProcAttr.AmbientCaps = []uintptr{privilege.NetRaw.Bit}
 	}
 	began := time.Now()
@@ -71,15 +77,15 @@ func (o orders) supervise(variables, shellArgs []string) (status int) {
 		fmt.Fprintln(os.Stderr, "wale: starting a command:", err)
 		return 127
 	}
-	tellStopwatch(o.Stopwatch, startedWord)
-	go passOn(keys, shell.Process.Pid)
+	reportTiming(s.Timing, startedMessage)
+	go forwardSignals(signals, shell.Process.Pid)
 	exited, allGone := make(chan int, 1), make(chan struct{})
 	go reap(shell.Process.Pid, exited, allGone)
 
 	select {
 	case status = <-exited:
-		tellStopwatch(o.Stopwatch, time.Since(began).String())
-		if o.Linger && status == 0 {
+		reportTiming(s.Timing, time.Since(began).String())
+		if s.Linger && status == 0 {
 			select {
 			case <-allGone:
 			case <-stop:
@@ -95,14 +101,14 @@ func (o orders) supervise(variables, shellArgs []string) (status int) {
 	_ = unix.Kill(-1, unix.SIGCONT)
 	select {
 	case <-allGone:
-	case <-time.After(terminationGrace):
+	case <-time.After(TerminationGrace):
 	}
 	return status
 }
 
-// passOn passes the terminal's signals to a program that has made a process group of its own.
+// forwardSignals passes the terminal's signals to a program that has made a process group of its own.
 // Started by a shell, it would have led the terminal's group already, and so stayed in it.
-func passOn(signals <-chan os.Signal, program int) {
+func forwardSignals(signals <-chan os.Signal, program int) {
 	for s := range signals {
 		if group, _ := unix.Getpgid(program); group == program && s != unix.SIGTERM {
 			_ = unix.Kill(-group, s.(unix.Signal))
@@ -113,7 +119,8 @@ func passOn(signals <-chan os.Signal, program int) {
 func reap(shell int, exited chan<- int, allGone chan<- struct{}) {
 	for {
 		var status syscall.WaitStatus
-		switch pid, err := syscall.Wait4(-1, &status, 0, nil); {
+		pid, err := syscall.Wait4(-1, &status, 0, nil)
+		switch {
 		case err == unix.ECHILD: //nolint:errorlint // a bare errno
 			close(allGone)
 			return

@@ -1,10 +1,8 @@
-package live
+package sandbox
 
 import (
 	"os"
 	"os/signal"
-	"sync/atomic"
-	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -40,27 +38,4 @@ func holdTerminal() (takeBack func()) {
 			_ = unix.IoctlSetPointerInt(int(terminal.Fd()), unix.TIOCSPGRP, unix.Getpgrp())
 		}
 	}
-}
-
-// interruptions remembers the last Ctrl-C.
-type interruptions struct{ last atomic.Pointer[time.Time] }
-
-func (i *interruptions) listen() (stop func()) {
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, unix.SIGINT, unix.SIGQUIT)
-	go func() {
-		for range signals {
-			i.last.Store(new(time.Now()))
-		}
-	}()
-	return func() {
-		signal.Stop(signals)
-		close(signals)
-	}
-}
-
-// isFresh reports whether the user is waiting for an end. An older one was meant for the program.
-func (i *interruptions) isFresh() bool {
-	last := i.last.Load()
-	return last != nil && time.Since(*last) < 2*terminationGrace
 }
