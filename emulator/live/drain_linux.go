@@ -65,7 +65,7 @@ func (h *Host) drain(d Drain, hurried func() bool) {
 	began := time.Now()
 	for moved := began; ; time.Sleep(drainPolling) {
 		state, over := h.stateOf(connections), false
-		state.Stream += r.relayed()
+		state.Stream += r.relays.Backlog()
 		if !r.call(func() {
 			if state.Datagrams = datagrams.Len(); state != before {
 				before, moved = state, time.Now()

@@ -5,13 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"slices"
 	"strconv"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"github.com/wale/wale/emulator/live/internal/procnet"
+	"github.com/wale/wale/emulator/live/internal/relay"
 )
 
 // Gateway says what lies beyond a host. It opens no port of the machine.
@@ -31,9 +30,6 @@ type Forward struct {
 	// Alias, if set, is another name that commands know the gateway by.
 	Alias string
 }
-
-// dialer opens a connection, for the network tcp or udp.
-type dialer func(ctx context.Context, network string) (net.Conn, error)
 
 // SetGateway comes after all hosts have been added, and before any command.
 func (h *Host) SetGateway(g Gateway) error {
@@ -57,8 +53,8 @@ func (h *Host) SetGateway(g Gateway) error {
 
 func (h *Host) forward(f Forward) error {
 	r, port := h.run, strconv.Itoa(int(f.Port))
-	out := &relay{run: r, dial: targetDialer(f.Target), onFailure: func(err error) { r.warn(unreachable(f.Target, err)) }}
-	if err := out.listen(h, ":"+port); err != nil {
+	out := relay.Config{Dial: relay.Target(f.Target), OnFailure: func(err error) { r.warn(unreachable(f.Target, err)) }}
+	if err := h.relay(":"+port, out); err != nil {
 		return err
 	}
 	across := net.JoinHostPort(h.node.Addr().String(), port)
@@ -66,20 +62,33 @@ func (h *Host) forward(f Forward) error {
 		if other == h {
 			continue
 		}
-		in := &relay{run: r, local: true, onFailure: func(error) {}, dial: func(ctx context.Context, network string) (conn net.Conn, err error) {
-			err = other.Enter(func() (err error) {
-				conn, err = (&net.Dialer{KeepAlive: -1}).DialContext(ctx, network, across)
-				return err
-			})
-			return conn, err
-		}}
-		if err := in.listen(other, "127.0.0.1:"+port); err != nil {
+		in := relay.Config{Local: true, OnFailure: func(error) {}, Dial: other.dialer(across)}
+		if err := other.relay("127.0.0.1:"+port, in); err != nil {
 			return err
 		}
-		_ = in.listen(other, "[::1]:"+port) // the kernel may lack IPv6
+		_ = other.relay("[::1]:"+port, in) // the kernel may lack IPv6
 		r.tune("the link's MTU on loopback", other.Enter(other.narrowLoopback))
 	}
 	return nil
+}
+
+func (r *Run) awaitGateway() {
+	r.relays.Wait()
+	r.outside.Wait()
+}
+
+func (h *Host) relay(address string, config relay.Config) error {
+	return h.Enter(func() error { return h.run.relays.Listen(address, config) })
+}
+
+func (h *Host) dialer(address string) relay.Dialer {
+	return func(ctx context.Context, network string) (conn net.Conn, err error) {
+		err = h.Enter(func() (err error) {
+			conn, err = (&net.Dialer{KeepAlive: -1}).DialContext(ctx, network, address)
+			return err
+		})
+		return conn, err
+	}
 }
 
 // narrowLoopback keeps programs that ask for the MTU from sending datagrams that the link must cut up.
@@ -90,37 +99,6 @@ func (h *Host) narrowLoopback() error {
 		return err
 	}
 	return netlink.LinkSetMTU(loopback, max(int(h.mtu), leastForIPv6))
-}
-
-// targetDialer takes localhost for either loopback address, since servers listen on just one.
-func targetDialer(target string) dialer {
-	name, port, _ := net.SplitHostPort(target)
-	return func(ctx context.Context, network string) (net.Conn, error) {
-		var d net.Dialer
-		if name != "localhost" {
-			return d.DialContext(ctx, network, target)
-		}
-		four, six := "127.0.0.1:"+port, "[::1]:"+port
-		if network == "udp" && isBoundOnlyOnIPv6(port) {
-			return d.DialContext(ctx, network, six)
-		}
-		conn, err := d.DialContext(ctx, network, four)
-		if err != nil {
-			if conn, sixErr := d.DialContext(ctx, network, six); sixErr == nil {
-				return conn, nil
-			}
-		}
-		return conn, err
-	}
-}
-
-// isBoundOnlyOnIPv6 looks in the kernel's table, since UDP has no handshake that would tell.
-func isBoundOnlyOnIPv6(port string) bool {
-	number, _ := strconv.Atoi(port)
-	isBound := func(table procnet.Table) bool {
-		return slices.ContainsFunc(procnet.Sockets(table), func(s procnet.Socket) bool { return s.Listens && int(s.Local.Port()) == number })
-	}
-	return !isBound(procnet.UDP4) && isBound(procnet.UDP6)
 }
 
 func unreachable(target string, err error) error {

@@ -94,7 +94,7 @@ func (h *Host) startStack() error {
 		_ = cmd.Process.Kill()
 		return fmt.Errorf("%s did not start (%w): %s", stackProgram, cmp.Or(<-ended, err), strings.Join(strings.Fields(said.String()), " "))
 	}
-	h.run.helpers.Go(func() {
+	h.run.outside.Go(func() {
 		<-ended
 		if h.run.commandContext.Err() == nil {
 			h.run.warn(fmt.Errorf("%s ended early (%v), and the outside with it", stackProgram, cmd.ProcessState))

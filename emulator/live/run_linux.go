@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/live/internal/relay"
 	"github.com/wale/wale/emulator/live/internal/stall"
 	"github.com/wale/wale/internal/crash"
 	"github.com/wale/wale/internal/histogram"
@@ -47,9 +48,9 @@ type Run struct {
 	commands       sync.WaitGroup
 	commandContext context.Context
 	stopCommands   context.CancelFunc
-	// helpers relay for a gateway, until commandContext is done.
-	helpers sync.WaitGroup
-	uploads sync.Map // of *pipe, toward the targets
+	// A gateway has relays, and perhaps a process that leads outside. Both end with commandContext.
+	relays  *relay.Group
+	outside sync.WaitGroup
 	// extraNames are lines for the hosts file, and resolver is an address or empty.
 	extraNames, resolver string
 	warning              sync.Mutex // guards those of the report
@@ -72,6 +73,7 @@ func NewRun(network *emulator.Network, config Config) *Run {
 	config.Dilation = cmp.Or(config.Dilation, 1)
 	r := &Run{network: network, config: config, end: cmp.Or(units.At(config.Duration), units.Never)}
 	r.commandContext, r.stopCommands = context.WithCancel(context.Background())
+	r.relays = relay.NewGroup(r.commandContext)
 	return r
 }
 
@@ -81,7 +83,7 @@ func (r *Run) Report() Report { return r.report }
 // Close removes the hosts.
 func (r *Run) Close() {
 	r.stopCommands()
-	r.helpers.Wait()
+	r.awaitGateway()
 	// Removing a device mostly waits for the kernel.
 	var closing sync.WaitGroup
 	for _, h := range r.hosts {
@@ -245,7 +247,8 @@ func (r *Run) windUp() {
 		r.report.Lost = append(r.report.Lost, losses...)
 	}
 	r.commands.Wait()
-	if r.helpers.Wait(); r.report.Err == nil {
+	r.awaitGateway()
+	if r.report.Err == nil {
 		r.warnIfNothingCrossed()
 	}
 }
