@@ -49,7 +49,9 @@ func (h *Host) AddCommand(c Command) {
 	for _, other := range r.hosts {
 		other.expectKernel()
 	}
-	if h.ownListeners, h.hasCommands = h.listeners(), true; c.Drain != nil {
+	h.ownListeners = h.listeners()
+	h.hasCommands = true
+	if c.Drain != nil {
 		h.datagrams = &emulator.Cohort{}
 	}
 	awaitListener := c.After.listenerAwaiter()

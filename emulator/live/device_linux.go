@@ -65,16 +65,19 @@ func (d *device) watchKernel() { d.watch.change(unix.EPOLLIN) }
 // packets enter the model when they are read, and their wait is only bounded.
 func (d *device) expectKernel() {
 	d.run.config.Waits = false
-	if d.watchKernel(); d.stamps == nil {
+	d.watchKernel()
+	if d.stamps == nil {
 		stamps, err := d.host.openStamps(d.name)
-		if d.run.tune("the times at which packets were sent", err); err == nil {
+		d.run.tune("the times at which packets were sent", err)
+		if err == nil {
 			d.stamps = stamps
 		}
 	}
 }
 
 func (d *device) onSent(now units.Time) {
-	if d.sent++; d.sent == 1 {
+	d.sent++
+	if d.sent == 1 {
 		d.sentSince = now
 		d.run.sending.Push(d)
 	}
@@ -104,6 +107,15 @@ func (d *device) onReadable() {
 	for frames := 0; frames < frameBudget && d.taken < packetBudget; frames++ {
 		if !d.readFrame(since) || (d.stamps != nil && d.stamps.head() == nil) {
 			d.backlogSince = units.Never
+			return
+		}
+	}
+}
+
+// readAll takes what the TUN holds now, however fast a program adds more.
+func (d *device) readAll() {
+	for range deviceQueue {
+		if !d.readFrame(d.run.now()) {
 			return
 		}
 	}
@@ -147,7 +159,8 @@ func (d *device) timeFrame(frame []byte, since units.Time) (entry units.Time) {
 	if d.stamps != nil {
 		age, stamped = d.stamps.age(frame)
 	}
-	if d.sentAt = d.run.fromWall(d.run.loop.now().Add(-age)); stamped {
+	d.sentAt = d.run.fromWall(d.run.loop.now().Add(-age))
+	if stamped {
 		since = d.sentAt
 	}
 	entry = max(d.sentAt, d.run.network.Clock().Now())
@@ -183,11 +196,13 @@ func (d *device) deliver(due units.Time, p *emulator.Packet) {
 			d.flush()
 			d.joiner.Begin(packet)
 		}
-		if d.joined = append(d.joined, due); d.host.config.Tap != nil {
+		d.joined = append(d.joined, due)
+		if d.host.config.Tap != nil {
 			d.tap(d.run.now(), packet)
 		}
 	}
-	switch s := d.host.socketFor(packet); {
+	s := d.host.socketFor(packet)
+	switch {
 	case s != nil:
 		d.flush()
 		s.onDelivered()

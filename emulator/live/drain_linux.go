@@ -49,16 +49,16 @@ func (h *Host) cohortOf(packet []byte) *emulator.Cohort {
 }
 
 // drain waits only for what is under way now, since other programs may go on for ever.
-func (h *Host) drain(d Drain, hurried func() bool) {
+func (h *Host) drain(d Drain, interrupted func() bool) {
 	r, connections := h.run, h.closingConnections()
 	var datagrams *emulator.Cohort
-	if !r.call(func() {
+	running := r.call(func() {
 		for _, d := range h.devices {
-			for i := 0; i < deviceQueue && d.readFrame(r.now()); i++ { //nolint:revive // the condition does the work
-			}
+			d.readAll()
 		}
 		datagrams, h.datagrams = h.datagrams, &emulator.Cohort{}
-	}) {
+	})
+	if !running {
 		return
 	}
 	var before drainState
@@ -66,13 +66,16 @@ func (h *Host) drain(d Drain, hurried func() bool) {
 	for moved := began; ; time.Sleep(drainPolling) {
 		state, over := h.stateOf(connections), false
 		state.Stream += r.relays.Backlog()
-		if !r.call(func() {
-			if state.Datagrams = datagrams.Len(); state != before {
+		running = r.call(func() {
+			state.Datagrams = datagrams.Len()
+			if state != before {
 				before, moved = state, time.Now()
 			}
-			over = state == drainState{} || hurried() || time.Since(moved) > d.Patience || time.Since(began) > d.Patience+longestDrain
+			timedOut := time.Since(moved) > d.Patience || time.Since(began) > d.Patience+longestDrain
+			over = state == drainState{} || interrupted() || timedOut
 			d.OnProgress(state.Backlog, over)
-		}) || over {
+		})
+		if !running || over {
 			return
 		}
 	}
@@ -105,7 +108,8 @@ func (h *Host) stateOf(connections map[connection]bool) (state drainState) {
 	}
 	for _, s := range h.tcpSockets() {
 		if connections[connection{s.Local, s.Remote}] && s.Unacknowledged > 0 {
-			state.Stream, state.closing = state.Stream+s.Unacknowledged-1, state.closing+1
+			state.Stream += s.Unacknowledged - 1
+			state.closing++
 		}
 	}
 	for _, other := range h.run.hosts {

@@ -138,7 +138,8 @@ func (s *socket) receive() bool {
 		if !ok || !ip.Intact() {
 			return true
 		}
-		if message = ip.Payload(); s.ecn != nil && wire.IP(ip).ECN() == wire.CE {
+		message = ip.Payload()
+		if s.ecn != nil && wire.IP(ip).ECN() == wire.CE {
 			s.ecn.OnMarked()
 		}
 	}
@@ -177,7 +178,8 @@ func (s *socket) send(now units.Time, message []byte) {
 	if s.ecn != nil && s.ecn.Markable() != s.markable {
 		s.toggleMarkable()
 	}
-	switch _, errno := transfer(unix.SYS_SENDTO, s.fd, message); {
+	_, errno := transfer(unix.SYS_SENDTO, s.fd, message)
+	switch {
 	case errno != 0:
 		s.unsent++
 	case s.host.run.config.Waits:
@@ -189,7 +191,8 @@ func (s *socket) send(now units.Time, message []byte) {
 
 func (s *socket) toggleMarkable() {
 	field := wire.NotECT
-	if s.markable = !s.markable; s.markable {
+	s.markable = !s.markable
+	if s.markable {
 		field = int(emulator.ECT(s.ecn))
 	}
 	if err := unix.SetsockoptInt(s.fd, unix.IPPROTO_IP, unix.IP_TOS, field); err != nil {

@@ -76,7 +76,8 @@ func (r *Run) AddHost(node *emulator.Node, config HostConfig) (*Host, error) {
 			if err != nil {
 				return err
 			}
-			h.fds, h.devices = append(h.fds, fd), append(h.devices, newDevice(h, fd, nameOf(index)))
+			h.fds = append(h.fds, fd)
+			h.devices = append(h.devices, newDevice(h, fd, nameOf(index)))
 			h.device = h.devices[0]
 		}
 		if err := h.configureKernel(); err != nil {
@@ -85,7 +86,8 @@ func (r *Run) AddHost(node *emulator.Node, config HostConfig) (*Host, error) {
 		if err := h.raiseDevices(); err != nil {
 			return err
 		}
-		if node.SetOutlet(h.device.deliver); config.Peers != nil {
+		node.SetOutlet(h.device.deliver)
+		if config.Peers != nil {
 			return h.raiseInterfaces()
 		}
 		return nil

@@ -134,7 +134,11 @@ func (h *Host) setCarrier(index int, up bool) {
 	}
 	d := h.devices[index]
 	d.wasDown = d.wasDown || !up
-	h.run.tune("a device that loses its carrier", unix.IoctlSetPointerInt(d.fd, unix.TUNSETCARRIER, map[bool]int{true: 1}[up]))
+	carrier := 0
+	if up {
+		carrier = 1
+	}
+	h.run.tune("a device that loses its carrier", unix.IoctlSetPointerInt(d.fd, unix.TUNSETCARRIER, carrier))
 }
 
 // From linux/mptcp_pm.h.

@@ -100,7 +100,8 @@ func TestABurstArrivesWholeAndNeverEarly(t *testing.T) {
 		p, heard, start := newPair(t, config, HostConfig{}), 0, units.At(time.Millisecond)
 		p.talk(t, &talker{left: 100, at: start}, &talker{heard: func(now units.Time) {
 			require.GreaterOrEqual(t, now.Sub(start), oneWay)
-			if heard++; heard == 100 {
+			heard++
+			if heard == 100 {
 				p.network.Clock().Stop()
 			}
 		}})

@@ -76,7 +76,8 @@ func Drive(ctx context.Context, groups ...[]*Run) error {
 		if err != nil {
 			return fmt.Errorf("starting the real-time loop: %w", err)
 		}
-		if loops[i] = l; len(groups) > 1 {
+		loops[i] = l
+		if len(groups) > 1 {
 			l.spin, l.shortestSleep = 0, shortestSharedSleep
 		}
 	}
@@ -167,7 +168,8 @@ func (l *loop) poll() int {
 	l.meter.Refresh(stall.StaleAfter)
 	now := l.now()
 	if now.Sub(l.polledAt) >= spinWindow { // a stall since the look, which would pass for sleep
-		if count = l.look(); count > 0 {
+		count = l.look()
+		if count > 0 {
 			return count
 		}
 		now = l.polledAt

@@ -50,7 +50,8 @@ func (h *Host) openOutside() error {
 		return err
 	}
 	r.network.SetGateway(h.node)
-	r.resolver, r.extraNames = stackResolver, r.extraNames+machineNames()
+	r.resolver = stackResolver
+	r.extraNames += machineNames()
 	for _, other := range r.hosts {
 		if err := other.namespace.Do(func() error { return other.routeOutside(other == h) }); err != nil {
 			return privilege.Step{Doing: "routing to the outside", Needs: privilege.NetAdmin, Explain: explainReadOnly}.Failed(err)
@@ -82,7 +83,8 @@ func (h *Host) startStack() error {
 	started, ended := make(chan error), make(chan error, 1)
 	namespace.OnDisposableThread(func() { // which lives as long as the program, for Pdeathsig
 		err := cmd.Start()
-		if started <- errors.Join(err, isReady.Close(), network.Close()); err == nil {
+		started <- errors.Join(err, isReady.Close(), network.Close())
+		if err == nil {
 			ended <- cmd.Wait()
 		}
 	})
@@ -126,7 +128,8 @@ func (h *Host) routeOutside(isGateway bool) error {
 		errs = append(errs, route(netip.PrefixFrom(node.Addr(), 32), device, nil))
 	}
 	half := emulator.Subnet().Addr().As4()
-	for _, half[2] = range []byte{0, 128} {
+	for _, third := range []byte{0, 128} {
+		half[2] = third
 		errs = append(errs, route(netip.PrefixFrom(netip.AddrFrom4(half), emulator.Subnet().Bits()+1), stack, net.ParseIP(stackRouter)))
 	}
 	return cmp.Or(errs...)

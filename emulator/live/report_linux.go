@@ -88,7 +88,8 @@ func (h *Host) losses() ([]Loss, error) {
 				return err
 			}
 			stats := device.Attrs().Statistics
-			if inDevices += int64(stats.RxDropped) + d.refused; !d.wasDown {
+			inDevices += int64(stats.RxDropped) + d.refused
+			if !d.wasDown {
 				inDevices += int64(stats.TxDropped)
 			}
 		}

@@ -127,7 +127,9 @@ func (r *Run) toWall(t units.Time) units.Time {
 // onTimer starts the run, and from then on keeps its clock up with the loop's.
 func (r *Run) onTimer(units.Time) {
 	if !r.active {
-		r.active, r.origin, r.stalls = true, r.loop.now(), r.loop.meter.Read()
+		r.active = true
+		r.origin = r.loop.now()
+		r.stalls = r.loop.meter.Read()
 		r.turnAt = r.origin
 		for _, w := range r.watches {
 			w.register()
@@ -143,7 +145,8 @@ func (r *Run) turn(f func()) {
 		r.settle()
 	})
 	if err != nil {
-		if r.fail(err); r.active {
+		r.fail(err)
+		if r.active {
 			r.finish()
 		}
 	}
@@ -152,7 +155,8 @@ func (r *Run) turn(f func()) {
 // runUntil brings the network up to now, and reports whether the run goes on.
 func (r *Run) runUntil(now units.Time) bool {
 	clock := r.network.Clock()
-	if clock.RunUntil(min(now, r.end)); now >= r.end {
+	clock.RunUntil(min(now, r.end))
+	if now >= r.end {
 		clock.Stop()
 	}
 	return !clock.Stopped()
@@ -167,7 +171,8 @@ func (r *Run) settle() {
 		d.flush()
 	}
 	// What is due already waits for the next round, so that others get their turn.
-	switch clock, nextRound := r.network.Clock(), r.loop.clock.Now()+1; {
+	clock, nextRound := r.network.Clock(), r.loop.clock.Now()+1
+	switch {
 	case clock.Stopped():
 		r.finish()
 	case r.sending.Len() > 0:

@@ -76,7 +76,8 @@ func (s *stamps) head() *unix.Tpacket2Hdr {
 func (s *stamps) age(packet []byte) (age time.Duration, found bool) {
 	for header := s.head(); header != nil && !found; header = s.head() {
 		kept := s.ring[s.next*stampSize+int(header.Net):][:header.Snaplen]
-		if found = bytes.HasPrefix(packet, kept); found {
+		found = bytes.HasPrefix(packet, kept)
+		if found {
 			age = max(time.Since(time.Unix(int64(header.Sec), int64(header.Nsec))), 0)
 		}
 		atomic.StoreUint32(&header.Status, unix.TP_STATUS_KERNEL)

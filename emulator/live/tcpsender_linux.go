@@ -109,7 +109,8 @@ func setAlgorithm(fd int, name string) error {
 		return fmt.Errorf("congestion control %q: %w", name, err)
 	}
 	chosen, err := unix.GetsockoptString(fd, unix.IPPROTO_TCP, unix.TCP_CONGESTION)
-	if chosen = strings.TrimRight(chosen, "\x00"); err == nil && chosen != name {
+	chosen = strings.TrimRight(chosen, "\x00")
+	if err == nil && chosen != name {
 		err = fmt.Errorf("the kernel chose congestion control %q, not %q", chosen, name)
 	}
 	return err
@@ -145,7 +146,8 @@ func (s *TCPSender) onReady() {
 	var errno unix.Errno
 	switch {
 	case s.closing:
-		if _, errno = read(s.fd, run.loop.buffer); errno == 0 {
+		_, errno = read(s.fd, run.loop.buffer)
+		if errno == 0 {
 			s.stop()
 			s.app.OnFinished(now)
 		}
@@ -157,7 +159,8 @@ func (s *TCPSender) onReady() {
 		data := run.loop.buffer[:min(s.config.Size-s.written, s.config.Unsent, largestWrite)]
 		s.app.Fill(data, s.written)
 		var size int
-		if size, errno = write(s.fd, data); errno == 0 {
+		size, errno = write(s.fd, data)
+		if errno == 0 {
 			s.written += units.Bytes(size)
 		}
 	}
@@ -186,7 +189,8 @@ func (s *TCPSender) sample(now units.Time) {
 	delivered := s.info.Delivered
 	s.readInfo()
 	rtt := time.Duration(s.info.Rtt) * time.Microsecond
-	switch weigher, weighs := s.app.(RTTWeigher); {
+	weigher, weighs := s.app.(RTTWeigher)
+	switch {
 	case s.info.Bytes_acked <= acked:
 	case weighs:
 		weigher.OnWeightedRTT(now, rtt, int64(max(s.info.Delivered-delivered, 1)))

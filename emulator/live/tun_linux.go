@@ -46,7 +46,8 @@ func (r *Run) openTUN(name string) (int, error) {
 		return 0, openingTUN.Failed(err)
 	}
 	request, _ := unix.NewIfreq(name) // the name is short enough
-	if request.SetUint16(unix.IFF_TUN | unix.IFF_NO_PI); r.config.Offload {
+	request.SetUint16(unix.IFF_TUN | unix.IFF_NO_PI)
+	if r.config.Offload {
 		request.SetUint16(request.Uint16() | unix.IFF_VNET_HDR)
 	}
 	if err := unix.IoctlIfreq(fd, unix.TUNSETIFF, request); err != nil {

@@ -24,7 +24,8 @@ const (
 // however far the machine is from keeping up.
 func (r *Run) waitIfLate() {
 	if late := r.loop.now().Sub(r.turnAt); late > slack {
-		r.origin, r.report.Waited = r.origin.Add(late-slack), r.report.Waited+late-slack
+		r.origin = r.origin.Add(late - slack)
+		r.report.Waited += late - slack
 	}
 }
 
@@ -56,7 +57,8 @@ func (h *Host) readDue(call uintptr, fd int, buffer []byte) (int, unix.Errno) {
 
 // fetch takes a packet that the host has just sent into the model, at the same instant.
 func (d *device) fetch() {
-	if size, errno := d.host.readDue(unix.SYS_READ, d.fd, d.run.loop.buffer); errno == 0 {
+	size, errno := d.host.readDue(unix.SYS_READ, d.fd, d.run.loop.buffer)
+	if errno == 0 {
 		d.enterNow(d.run.loop.buffer[:size])
 	}
 }
@@ -65,7 +67,10 @@ func (d *device) fetch() {
 func (d *device) fetchAnswer(packet wire.IPv4) {
 	if _, _, isEcho := packet.Ports(); isEcho && packet.Protocol() == wire.ProtoICMP && packet.Payload()[0] == wire.EchoRequest {
 		d.fetch()
-	} else if size, errno := read(d.fd, d.run.loop.buffer); errno == 0 {
+		return
+	}
+	size, errno := read(d.fd, d.run.loop.buffer)
+	if errno == 0 {
 		d.enterNow(d.run.loop.buffer[:size])
 	}
 }

@@ -66,10 +66,13 @@ func TestTheLoopsOwnWorkIsNotBlamedOnOthers(t *testing.T) {
 	left, clock := 50, p.network.Clock()
 	var timer *emulator.Timer
 	timer = clock.NewTimer(func(units.Time) {
-		for began := cputime.Own(); cputime.Own()-began < 4*ms; { //nolint:revive // the condition does the work
+		began := cputime.Own()
+		for cputime.Own()-began < 4*ms {
+			continue
 		}
 		timer.Set(p.now().Add(2 * ms))
-		if left--; left == 0 {
+		left--
+		if left == 0 {
 			clock.Stop()
 		}
 	})

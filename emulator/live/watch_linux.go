@@ -29,7 +29,8 @@ func (r *Run) watch(fd int, events uint32, onReady func()) *watch {
 
 func (w *watch) change(events uint32) {
 	if events != w.events {
-		if w.events = events; w.run.active {
+		w.events = events
+		if w.run.active {
 			w.register()
 		}
 	}
