@@ -37,7 +37,7 @@ func (n Needs) Check() error {
 		err = host.sandbox().Check()
 	}
 	if err == nil && n.Outside {
-		_, err = findStack()
+		_, err = findSlirp()
 	}
 	return err
 }

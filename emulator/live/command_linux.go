@@ -58,21 +58,21 @@ func (h *Host) AddCommand(c Command) {
 	r.network.Clock().NewTimer(func(units.Time) {
 		r.commands.Go(func() {
 			awaitListener(r.commandContext)
-			h.follow(c)
+			h.runCommand(c)
 		})
 	}).Set(c.Start)
 }
 
-// follow sees a command through, from its start.
-func (h *Host) follow(c Command) {
+// runCommand lasts from a command's start to the end of its drain.
+func (h *Host) runCommand(c Command) {
 	r := h.run
-	var keys interruptions
+	var interrupts interruptions
 	if c.Attached {
-		defer keys.listen()()
+		defer interrupts.listen()()
 	}
 	status, err := h.execute(c)
 	if !c.Linger && r.commandContext.Err() == nil {
-		h.warnOfHiddenServers()
+		h.warnOfLoopbackServers()
 	}
 	r.Post(func() {
 		if err != nil {
@@ -82,7 +82,7 @@ func (h *Host) follow(c Command) {
 		}
 	})
 	if c.Drain != nil {
-		h.drain(*c.Drain, keys.isFresh)
+		h.drain(*c.Drain, interrupts.isRecent)
 	}
 }
 

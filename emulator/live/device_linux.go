@@ -36,7 +36,7 @@ type device struct {
 	// backlogSince is when the TUN was last seen empty, if a turn ended before it was again.
 	backlogSince units.Time
 
-	stamps *stamps // nil unless the kernel is expected to send
+	timestamps *timestamps // nil unless the kernel is expected to send
 
 	sentAt, tappedAt units.Time
 	waited           time.Duration // by the frame being read, before it entered the model
@@ -61,16 +61,16 @@ func newDevice(h *Host, fd int, name string) *device {
 
 func (d *device) watchKernel() { d.watch.change(unix.EPOLLIN) }
 
-// expectKernel prepares for packets from the kernel's TCP or from commands. Without stamps,
+// expectKernel prepares for packets from the kernel's TCP or from commands. Without timestamps,
 // packets enter the model when they are read, and their wait is only bounded.
 func (d *device) expectKernel() {
 	d.run.config.Waits = false
 	d.watchKernel()
-	if d.stamps == nil {
-		stamps, err := d.host.openStamps(d.name)
+	if d.timestamps == nil {
+		timestamps, err := d.host.openTimestamps(d.name)
 		d.run.tune("the times at which packets were sent", err)
 		if err == nil {
-			d.stamps = stamps
+			d.timestamps = timestamps
 		}
 	}
 }
@@ -105,7 +105,7 @@ func (d *device) onReadable() {
 	d.backlogSince = since
 	d.taken = 0
 	for frames := 0; frames < frameBudget && d.taken < packetBudget; frames++ {
-		if !d.readFrame(since) || (d.stamps != nil && d.stamps.head() == nil) {
+		if !d.readFrame(since) || (d.timestamps != nil && d.timestamps.head() == nil) {
 			d.backlogSince = units.Never
 			return
 		}
@@ -152,15 +152,15 @@ func (d *device) enter(frame []byte) {
 // the frame was sent, so no packet can be early.
 func (d *device) timeFrame(frame []byte, since units.Time) (entry units.Time) {
 	var age time.Duration
-	stamped := false
+	hasTimestamp := false
 	if d.joiner != nil {
 		frame = offload.Packet(frame)
 	}
-	if d.stamps != nil {
-		age, stamped = d.stamps.age(frame)
+	if d.timestamps != nil {
+		age, hasTimestamp = d.timestamps.age(frame)
 	}
 	d.sentAt = d.run.fromWall(d.run.loop.now().Add(-age))
-	if stamped {
+	if hasTimestamp {
 		since = d.sentAt
 	}
 	entry = max(d.sentAt, d.run.network.Clock().Now())

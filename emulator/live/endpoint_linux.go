@@ -87,7 +87,7 @@ func (h *Host) openRaw(binding emulator.Binding) (int, error) {
 	portAt := uint32(4) // an echo's identifier
 	if binding.Transport == emulator.TCP {
 		portAt = 2
-		if err := h.silenceKernel(binding.Port); err != nil {
+		if err := h.suppressResets(binding.Port); err != nil {
 			return 0, err
 		}
 	}
@@ -106,9 +106,9 @@ func (h *Host) openRaw(binding emulator.Binding) (int, error) {
 	)
 }
 
-// silenceKernel keeps the kernel from resetting a connection that it knows nothing of,
+// suppressResets keeps the kernel from resetting a connection that it knows nothing of,
 // with a listener that drops everything.
-func (h *Host) silenceKernel(port uint16) error {
+func (h *Host) suppressResets(port uint16) error {
 	fd, err := h.listen(port)
 	if err != nil {
 		return err

@@ -67,7 +67,7 @@ func (h *Host) forward(f Forward) error {
 			return err
 		}
 		_ = other.relay("[::1]:"+port, in) // the kernel may lack IPv6
-		r.tune("the link's MTU on loopback", other.Enter(other.narrowLoopback))
+		r.tune("the link's MTU on loopback", other.Enter(other.limitLoopbackMTU))
 	}
 	return nil
 }
@@ -91,8 +91,8 @@ func (h *Host) dialer(address string) relay.Dialer {
 	}
 }
 
-// narrowLoopback keeps programs that ask for the MTU from sending datagrams that the link must cut up.
-func (h *Host) narrowLoopback() error {
+// limitLoopbackMTU keeps programs that ask for the MTU from sending datagrams that the link must cut up.
+func (h *Host) limitLoopbackMTU() error {
 	const leastForIPv6 = 1280
 	loopback, err := netlink.LinkByName("lo")
 	if err != nil {

@@ -72,23 +72,23 @@ func (r *Run) AddHost(node *emulator.Node, config HostConfig) (*Host, error) {
 			count = max(len(node.Interfaces()), 1)
 		}
 		for index := range count {
-			fd, err := r.openTUN(nameOf(index))
+			fd, err := r.openTUN(deviceNameOf(index))
 			if err != nil {
 				return err
 			}
 			h.fds = append(h.fds, fd)
-			h.devices = append(h.devices, newDevice(h, fd, nameOf(index)))
+			h.devices = append(h.devices, newDevice(h, fd, deviceNameOf(index)))
 			h.device = h.devices[0]
 		}
 		if err := h.configureKernel(); err != nil {
 			return err
 		}
-		if err := h.raiseDevices(); err != nil {
+		if err := h.setUpFirstDevice(); err != nil {
 			return err
 		}
 		node.SetOutlet(h.device.deliver)
 		if config.Peers != nil {
-			return h.raiseInterfaces()
+			return h.setUpInterfaces()
 		}
 		return nil
 	})
@@ -125,8 +125,8 @@ func (h *Host) openSocket(kind, protocol int) (fd int, err error) {
 
 func (h *Host) close() {
 	for _, d := range h.devices {
-		if d.stamps != nil {
-			d.stamps.close()
+		if d.timestamps != nil {
+			d.timestamps.close()
 		}
 	}
 	for _, fd := range h.fds {

@@ -25,19 +25,19 @@ const (
 	interfaces6 = "fd00::/104"
 )
 
-func nameOf(index int) string { return fmt.Sprint("wale", index) }
+func deviceNameOf(index int) string { return fmt.Sprint("wale", index) }
 
-func whole(addr netip.Addr) netip.Prefix { return netip.PrefixFrom(addr, addr.BitLen()) }
+func hostPrefix(addr netip.Addr) netip.Prefix { return netip.PrefixFrom(addr, addr.BitLen()) }
 
-// raiseInterfaces works on the calling thread's namespace, whose first device is up.
-func (h *Host) raiseInterfaces() error {
+// setUpInterfaces works on the calling thread's namespace, whose first device is up.
+func (h *Host) setUpInterfaces() error {
 	h.node.OnCarrier(h.setCarrier)
 	for _, s := range []setting{{"net.ipv4.conf.all.ignore_routes_with_linkdown", "1"}, {"net.ipv6.conf.all.ignore_routes_with_linkdown", "1"}} {
 		h.run.tune(s.name, sysctl.Set(s.name, s.value))
 	}
 	others := h.otherAddresses()
 	if len(h.devices) > 1 {
-		if err := h.raiseOthers(); err != nil {
+		if err := h.setUpFurtherDevices(); err != nil {
 			return err
 		}
 		h.node.SetOutlet(h.deliverByAddress)
@@ -45,7 +45,7 @@ func (h *Host) raiseInterfaces() error {
 	}
 	for _, prefix := range others {
 		if err := h.routeOnEach(prefix); err != nil {
-			return must("adding a route", err)
+			return netAdminStep("adding a route", err)
 		}
 	}
 	if len(others) > 0 {
@@ -66,7 +66,7 @@ func (h *Host) otherAddresses() (prefixes []netip.Prefix) {
 		}
 		for index := range node.Interfaces() {
 			v4, _ := node.InterfaceAddrs(index)
-			prefixes = append(prefixes, whole(v4))
+			prefixes = append(prefixes, hostPrefix(v4))
 		}
 	}
 	return prefixes
@@ -86,7 +86,7 @@ func (h *Host) routeOnEach(prefix netip.Prefix) error {
 	return nil
 }
 
-func (h *Host) raiseOthers() error {
+func (h *Host) setUpFurtherDevices() error {
 	// A reply may come by another device than the one that a route would take.
 	h.run.tune("asymmetric paths", sysctl.Set("net.ipv4.conf.all.rp_filter", "0"))
 	for index, d := range h.devices {
@@ -96,17 +96,17 @@ func (h *Host) raiseOthers() error {
 		switch {
 		case err != nil:
 		case index > 0:
-			device, err = h.raise(d.name, whole(v4), whole(v6))
+			device, err = h.setUpDevice(d.name, hostPrefix(v4), hostPrefix(v6))
 		case h.takesOnlyFirstLink():
 			continue // the node's own address serves
 		default:
-			err = must("giving the device its address", addAddress(device, whole(v4)))
+			err = netAdminStep("giving the device its address", addAddress(device, hostPrefix(v4)))
 		}
 		if err != nil {
 			return err
 		}
 		rule := netlink.NewRule()
-		rule.Src, rule.Table = ipNet(whole(v4)), firstTable+index
+		rule.Src, rule.Table = ipNet(hostPrefix(v4)), firstTable+index
 		h.run.tune("a route for each interface", cmp.Or(netlink.RuleAdd(rule), netlink.RouteAdd(&netlink.Route{
 			LinkIndex: device.Attrs().Index, Dst: ipNet(netip.PrefixFrom(netip.IPv4Unspecified(), 0)), Table: rule.Table, Scope: netlink.SCOPE_LINK,
 		})))

@@ -32,8 +32,8 @@ func (i *interruptions) listen() (stop func()) {
 	}
 }
 
-// isFresh reports whether the user is waiting for an end. An older one was meant for the program.
-func (i *interruptions) isFresh() bool {
+// isRecent reports whether the user is waiting for an end. An older one was meant for the program.
+func (i *interruptions) isRecent() bool {
 	last := i.last.Load()
 	return last != nil && time.Since(*last) < 2*sandbox.TerminationGrace
 }

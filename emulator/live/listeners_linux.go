@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	listenerPatience = 10 * time.Second
-	listenerPolling  = 5 * time.Millisecond
+	listenerTimeout = 10 * time.Second
+	listenerPolling = 5 * time.Millisecond
 )
 
 // listenerAwaiter returns a function that waits until the host has more listening sockets than
@@ -21,7 +21,7 @@ func (h *Host) listenerAwaiter() func(context.Context) {
 	}
 	ours := len(h.listeners())
 	return func(ctx context.Context) {
-		ctx, cancel := context.WithTimeout(ctx, listenerPatience)
+		ctx, cancel := context.WithTimeout(ctx, listenerTimeout)
 		defer cancel()
 		for ctx.Err() == nil && len(h.listeners()) <= ours {
 			time.Sleep(listenerPolling)

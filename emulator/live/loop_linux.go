@@ -22,7 +22,7 @@ const (
 	// an uncertain time.
 	spinWindow = 100 * time.Microsecond
 	// Loops that may fill every core must leave gaps, or other threads take whole time slices
-	// from them. They never spin, and set no alarm for less than this.
+	// from them. They never spin, and set no timer for less than this.
 	shortestSharedSleep = 100 * time.Microsecond
 	// longestSleep keeps a stall from hiding in a sleep.
 	longestSleep = 10 * time.Millisecond
@@ -40,12 +40,13 @@ type loop struct {
 	spin, shortestSleep time.Duration
 	meter               *stall.Meter // nil if all runs wait
 
-	epoll, alarm, bell int
-	alarmAt            units.Time
-	events             [256]unix.EpollEvent
-	watches            []*watch // by descriptor
+	// The loop sleeps in epollFD. timerFD wakes it at timerAt, and eventFD when a function is posted.
+	epollFD, timerFD, eventFD int
+	timerAt                   units.Time
+	events                    [256]unix.EpollEvent
+	watches                   []*watch // by descriptor
 
-	// polledAt is when the loop last looked at its descriptors, and quietAt the last time
+	// polledAt is when the loop last polled its descriptors, and quietAt the last time
 	// at which those that it then found ready were not.
 	polledAt, quietAt units.Time
 	notedAt           units.Time // the end of the last stall
@@ -89,7 +90,7 @@ func Drive(ctx context.Context, groups ...[]*Run) error {
 	driving.Wait()
 	runs := slices.Concat(groups...)
 	for _, r := range runs {
-		r.windUp()
+		r.completeReport()
 	}
 	// Only now have the commands ended, and their time is on our account.
 	during := stall.ReadUsage().Since(before)
@@ -130,15 +131,15 @@ func newLoop(runs []*Run) (*loop, error) {
 	}
 
 	var errs [3]error
-	l.epoll, errs[0] = unix.EpollCreate1(unix.EPOLL_CLOEXEC)
+	l.epollFD, errs[0] = unix.EpollCreate1(unix.EPOLL_CLOEXEC)
 	// Go's own timers round short sleeps up to a millisecond.
-	l.alarm, errs[1] = unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC)
-	l.bell, errs[2] = unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK)
+	l.timerFD, errs[1] = unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC)
+	l.eventFD, errs[2] = unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK)
 	err := errors.Join(errs[:]...)
-	for _, fd := range []int{l.alarm, l.bell} {
+	for _, fd := range []int{l.timerFD, l.eventFD} {
 		if err == nil {
 			// Edge-triggered, so that neither needs to be read.
-			err = unix.EpollCtl(l.epoll, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN | unix.EPOLLET, Fd: int32(fd)})
+			err = unix.EpollCtl(l.epollFD, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN | unix.EPOLLET, Fd: int32(fd)})
 		}
 	}
 	return l, err
@@ -148,17 +149,17 @@ func (l *loop) close() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.meter.Close()
-	closeFD(l.epoll)
-	closeFD(l.alarm)
-	closeFD(l.bell)
-	l.bell = -1 // for a late post
+	closeFD(l.epollFD)
+	closeFD(l.timerFD)
+	closeFD(l.eventFD)
+	l.eventFD = -1 // for a late post
 }
 
 func (l *loop) now() units.Time { return units.At(time.Since(l.began)) }
 
 // poll returns the number of events, after waiting for one if no deadline is near.
 func (l *loop) poll() int {
-	count := l.look()
+	count := l.pollNow()
 	wake := l.clock.Next().Add(-l.spin)
 	if count > 0 || wake <= l.polledAt {
 		l.meter.Refresh(2 * stall.StaleAfter) // only a loop that never sleeps gets that far
@@ -167,30 +168,30 @@ func (l *loop) poll() int {
 
 	l.meter.Refresh(stall.StaleAfter)
 	now := l.now()
-	if now.Sub(l.polledAt) >= spinWindow { // a stall since the look, which would pass for sleep
-		count = l.look()
+	if now.Sub(l.polledAt) >= spinWindow { // a stall since that poll, which would pass for sleep
+		count = l.pollNow()
 		if count > 0 {
 			return count
 		}
 		now = l.polledAt
 	}
 	wake = max(wake, now.Add(l.shortestSleep), now+1)
-	// Setting the alarm is costly in a virtual machine, so one that comes early enough stays.
-	if l.alarmAt <= now || l.alarmAt > wake {
-		l.alarmAt = min(wake, now.Add(longestSleep))
-		_ = unix.TimerfdSettime(l.alarm, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(int64(l.alarmAt - now))}, nil)
+	// Setting the timer is costly in a virtual machine, so one that comes early enough stays.
+	if l.timerAt <= now || l.timerAt > wake {
+		l.timerAt = min(wake, now.Add(longestSleep))
+		_ = unix.TimerfdSettime(l.timerFD, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(int64(l.timerAt - now))}, nil)
 	}
-	count, _ = unix.EpollWait(l.epoll, l.events[:], -1)
+	count, _ = unix.EpollWait(l.epollFD, l.events[:], -1)
 	l.polledAt = l.now()
-	l.quietAt = min(l.polledAt, l.alarmAt)
+	l.quietAt = min(l.polledAt, l.timerAt)
 	l.meter.NoteSleep(l.quietAt.Sub(now))
 	l.noteStall(l.quietAt, l.polledAt)
 	return max(count, 0)
 }
 
-// look returns the number of events, without waiting.
-func (l *loop) look() int {
-	count := pollNow(l.epoll, l.events[:])
+// pollNow returns the number of events, without waiting.
+func (l *loop) pollNow() int {
+	count := pollNow(l.epollFD, l.events[:])
 	l.quietAt, l.polledAt = l.polledAt, l.now()
 	l.noteStall(l.quietAt, l.polledAt)
 	return count
@@ -212,8 +213,8 @@ func (l *loop) noteStall(from, to units.Time) {
 
 func (l *loop) dispatch(fd int) {
 	switch fd {
-	case l.alarm:
-	case l.bell:
+	case l.timerFD:
+	case l.eventFD:
 		l.mutex.Lock()
 		posted := l.posted
 		l.posted = nil
@@ -234,7 +235,7 @@ func (l *loop) post(f func()) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.posted = append(l.posted, f)
-	_, _ = write(l.bell, binary.NativeEndian.AppendUint64(nil, 1))
+	_, _ = write(l.eventFD, binary.NativeEndian.AppendUint64(nil, 1))
 }
 
 func (l *loop) abort(err error) {

@@ -26,18 +26,18 @@ import (
 // The gateway's kernel routes to slirp4netns, which turns packets into the machine's sockets.
 // Their link has addresses that no real host has.
 const (
-	stackProgram  = "slirp4netns"
-	stackDevice   = "outside0"
-	stackSubnet   = "169.254.77.0/24"
-	stackRouter   = "169.254.77.2"
-	stackResolver = "169.254.77.3"
-	stackPatience = 10 * time.Second
+	slirpProgram  = "slirp4netns"
+	slirpDevice   = "outside0"
+	slirpSubnet   = "169.254.77.0/24"
+	slirpRouter   = "169.254.77.2"
+	slirpResolver = "169.254.77.3"
+	slirpTimeout  = 10 * time.Second
 )
 
-func findStack() (string, error) {
-	path, err := exec.LookPath(stackProgram)
+func findSlirp() (string, error) {
+	path, err := exec.LookPath(slirpProgram)
 	if err != nil {
-		err = errors.New("reaching outside needs the program " + stackProgram + ", which is not on the PATH\n" +
+		err = errors.New("reaching outside needs the program " + slirpProgram + ", which is not on the PATH\n" +
 			"Install the package of that name, or forward single ports, which needs no program")
 		return "", advice.Mark(err, advice.ForwardSinglePorts)
 	}
@@ -46,11 +46,11 @@ func findStack() (string, error) {
 
 func (h *Host) openOutside() error {
 	r := h.run
-	if err := h.startStack(); err != nil {
+	if err := h.startSlirp(); err != nil {
 		return err
 	}
 	r.network.SetGateway(h.node)
-	r.resolver = stackResolver
+	r.resolver = slirpResolver
 	r.extraNames += machineNames()
 	for _, other := range r.hosts {
 		if err := other.namespace.Do(func() error { return other.routeOutside(other == h) }); err != nil {
@@ -60,46 +60,46 @@ func (h *Host) openOutside() error {
 	return nil
 }
 
-func (h *Host) startStack() error {
-	path, err := findStack()
+func (h *Host) startSlirp() error {
+	path, err := findSlirp()
 	if err != nil {
 		return err
 	}
-	ready, isReady, err := os.Pipe()
+	ready, readyWriter, err := os.Pipe()
 	if err != nil {
 		return err
 	}
 	defer func() { _ = ready.Close() }()
 	network, err := h.namespace.File()
 	if err != nil {
-		return errors.Join(err, isReady.Close())
+		return errors.Join(err, readyWriter.Close())
 	}
 
-	var said bytes.Buffer
-	cmd := exec.CommandContext(h.run.commandContext, path, "--configure", "--disable-host-loopback", "--cidr="+stackSubnet,
-		fmt.Sprintf("--mtu=%d", h.mtu), "--ready-fd=3", "--netns-type=path", "/proc/self/fd/4", stackDevice)
-	cmd.ExtraFiles, cmd.Stderr, cmd.WaitDelay = []*os.File{isReady, network}, &said, time.Second
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(h.run.commandContext, path, "--configure", "--disable-host-loopback", "--cidr="+slirpSubnet,
+		fmt.Sprintf("--mtu=%d", h.mtu), "--ready-fd=3", "--netns-type=path", "/proc/self/fd/4", slirpDevice)
+	cmd.ExtraFiles, cmd.Stderr, cmd.WaitDelay = []*os.File{readyWriter, network}, &stderr, time.Second
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: unix.SIGKILL}
 	started, ended := make(chan error), make(chan error, 1)
 	namespace.OnDisposableThread(func() { // which lives as long as the program, for Pdeathsig
 		err := cmd.Start()
-		started <- errors.Join(err, isReady.Close(), network.Close())
+		started <- errors.Join(err, readyWriter.Close(), network.Close())
 		if err == nil {
 			ended <- cmd.Wait()
 		}
 	})
 	if err := <-started; err != nil {
-		return fmt.Errorf("starting %s: %w", stackProgram, err)
+		return fmt.Errorf("starting %s: %w", slirpProgram, err)
 	}
-	_ = ready.SetReadDeadline(time.Now().Add(stackPatience))
+	_ = ready.SetReadDeadline(time.Now().Add(slirpTimeout))
 	if _, err := ready.Read(make([]byte, 1)); err != nil {
 		_ = cmd.Process.Kill()
-		return fmt.Errorf("%s did not start (%w): %s", stackProgram, cmp.Or(<-ended, err), strings.Join(strings.Fields(said.String()), " "))
+		return fmt.Errorf("%s did not start (%w): %s", slirpProgram, cmp.Or(<-ended, err), strings.Join(strings.Fields(stderr.String()), " "))
 	}
 	h.run.outside.Go(func() {
 		<-ended
 		if h.run.commandContext.Err() == nil {
-			h.run.warn(fmt.Errorf("%s ended early (%v), and the outside with it", stackProgram, cmd.ProcessState))
+			h.run.warn(fmt.Errorf("%s ended early (%v), and the outside with it", slirpProgram, cmd.ProcessState))
 		}
 	})
 	return nil
@@ -117,12 +117,12 @@ func (h *Host) routeOutside(isGateway bool) error {
 	if !isGateway {
 		return h.routeOnEach(netip.PrefixFrom(netip.IPv4Unspecified(), 0))
 	}
-	stack, err := netlink.LinkByName(stackDevice)
+	slirp, err := netlink.LinkByName(slirpDevice)
 	if err != nil {
 		return err
 	}
-	errs := []error{sysctl.Set("net.ipv4.ip_forward", "1"), sysctl.Set("net.ipv4.conf."+stackDevice+".proxy_arp", "1"),
-		sysctl.Set("net.ipv4.neigh."+stackDevice+".proxy_delay", "0")}
+	errs := []error{sysctl.Set("net.ipv4.ip_forward", "1"), sysctl.Set("net.ipv4.conf."+slirpDevice+".proxy_arp", "1"),
+		sysctl.Set("net.ipv4.neigh."+slirpDevice+".proxy_delay", "0")}
 	// Many a real network lies within the nodes' subnet. Its two halves lead out, but for the nodes.
 	for _, node := range h.run.network.Nodes() {
 		errs = append(errs, route(netip.PrefixFrom(node.Addr(), 32), device, nil))
@@ -130,7 +130,7 @@ func (h *Host) routeOutside(isGateway bool) error {
 	half := emulator.Subnet().Addr().As4()
 	for _, third := range []byte{0, 128} {
 		half[2] = third
-		errs = append(errs, route(netip.PrefixFrom(netip.AddrFrom4(half), emulator.Subnet().Bits()+1), stack, net.ParseIP(stackRouter)))
+		errs = append(errs, route(netip.PrefixFrom(netip.AddrFrom4(half), emulator.Subnet().Bits()+1), slirp, net.ParseIP(slirpRouter)))
 	}
 	return cmp.Or(errs...)
 }

@@ -142,7 +142,7 @@ func (r *Run) onTimer(units.Time) {
 func (r *Run) turn(f func()) {
 	err := crash.Catch(func() {
 		f()
-		r.settle()
+		r.afterTurn()
 	})
 	if err != nil {
 		r.fail(err)
@@ -162,8 +162,8 @@ func (r *Run) runUntil(now units.Time) bool {
 	return !clock.Stopped()
 }
 
-// settle follows every turn that the run has had on the loop.
-func (r *Run) settle() {
+// afterTurn follows every turn that the run has had on the loop.
+func (r *Run) afterTurn() {
 	for range r.sending.Len() {
 		r.sending.Pop().collect()
 	}
@@ -178,7 +178,7 @@ func (r *Run) settle() {
 	case r.sending.Len() > 0:
 		r.timer.Set(nextRound)
 	case r.config.Waits:
-		r.turnAt = onStride(r.toWall(min(clock.Next(), r.end)))
+		r.turnAt = nextTick(r.toWall(min(clock.Next(), r.end)))
 		r.timer.Set(max(r.turnAt, nextRound))
 	default:
 		r.timer.Set(max(r.toWall(min(clock.Next(), r.end)), nextRound))
@@ -240,8 +240,8 @@ func (r *Run) finish() {
 	r.stopCommands()
 }
 
-// windUp does what would have delayed other runs.
-func (r *Run) windUp() {
+// completeReport comes after the loop has ended, since it would have delayed other runs.
+func (r *Run) completeReport() {
 	r.report.Waits = r.config.Waits
 	r.report.Lateness, r.report.Pickup = spreadOf(&r.lateness), spreadOf(&r.pickup)
 	for _, h := range r.hosts {

@@ -34,7 +34,7 @@ func (t TCPTuning) applyTo(route *netlink.Route) {
 // since a namespace may take only a few algorithms for its default. It comes after SetGateway, and before SendTCP and ReceiveTCP.
 func (h *Host) SetTCPDefaults(algorithm string, tuning TCPTuning) error {
 	h.hasTCPDefaults = true
-	return must(fmt.Sprintf("giving the routes of %s a congestion control", h.node.Name()), h.namespace.Do(func() error {
+	return netAdminStep(fmt.Sprintf("giving the routes of %s a congestion control", h.node.Name()), h.namespace.Do(func() error {
 		routes, err := netlink.RouteListFiltered(netlink.FAMILY_ALL, &netlink.Route{}, netlink.RT_FILTER_TABLE)
 		for i := 0; err == nil && i < len(routes); i++ {
 			route := &routes[i]
@@ -57,11 +57,11 @@ func (h *Host) tuneSocket(fd int, tuning TCPTuning) error {
 	if !slices.Contains(h.tunings, tuning) {
 		table := firstTuningTable + len(h.tunings)
 		if err := h.namespace.Do(func() error { return h.addTuningTable(table, tuning) }); err != nil {
-			return must("adding a route with TCP's options", err)
+			return netAdminStep("adding a route with TCP's options", err)
 		}
 		h.tunings = append(h.tunings, tuning)
 	}
-	return must("marking a socket", unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_MARK, firstTuningTable+slices.Index(h.tunings, tuning)))
+	return netAdminStep("marking a socket", unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_MARK, firstTuningTable+slices.Index(h.tunings, tuning)))
 }
 
 func (h *Host) addTuningTable(table int, tuning TCPTuning) (err error) {

@@ -60,8 +60,8 @@ func (r *Run) openTUN(name string) (int, error) {
 	return fd, nil
 }
 
-// raise gives one of the calling thread's devices an address of each version, and brings it up.
-func (h *Host) raise(name string, v4, v6 netip.Prefix) (netlink.Link, error) {
+// setUpDevice gives one of the calling thread's devices an address of each version, and brings it up.
+func (h *Host) setUpDevice(name string, v4, v6 netip.Prefix) (netlink.Link, error) {
 	device, err := netlink.LinkByName(name)
 	if err != nil {
 		return nil, privilege.Step{Doing: "finding the TUN device"}.Failed(err)
@@ -71,9 +71,9 @@ func (h *Host) raise(name string, v4, v6 netip.Prefix) (netlink.Link, error) {
 	h.run.tune("a device without a queue discipline",
 		netlink.QdiscReplace(&netlink.GenericQdisc{QdiscType: "noqueue", QdiscAttrs: netlink.QdiscAttrs{LinkIndex: device.Attrs().Index, Parent: netlink.HANDLE_ROOT}}))
 	if err := cmp.Or(
-		must("setting the device's MTU", netlink.LinkSetMTU(device, int(h.mtu))),
-		must("giving the device its address", addAddress(device, v4)),
-		must("bringing the device up", netlink.LinkSetUp(device)),
+		netAdminStep("setting the device's MTU", netlink.LinkSetMTU(device, int(h.mtu))),
+		netAdminStep("giving the device its address", addAddress(device, v4)),
+		netAdminStep("bringing the device up", netlink.LinkSetUp(device)),
 	); err != nil {
 		return nil, err
 	}
@@ -98,14 +98,15 @@ func addAddress(device netlink.Link, address netip.Prefix) error {
 	return netlink.AddrAdd(device, &added)
 }
 
-func must(doing string, err error) error {
+// netAdminStep explains the failure, if any, of a step that needs NET_ADMIN.
+func netAdminStep(doing string, err error) error {
 	return privilege.Step{Doing: doing, Needs: privilege.NetAdmin}.Failed(err)
 }
 
-// raiseDevices brings up the calling thread's first device, with the addresses of the node, and loopback.
-func (h *Host) raiseDevices() error {
-	device, err := h.raise(deviceName, netip.PrefixFrom(h.node.Addr(), emulator.Subnet().Bits()), netip.PrefixFrom(h.node.Addr6(), emulator.Subnet6().Bits()))
-	if err := cmp.Or(err, must("bringing loopback up", RaiseLoopback())); err != nil {
+// setUpFirstDevice brings up the calling thread's first device, with the addresses of the node, and loopback.
+func (h *Host) setUpFirstDevice() error {
+	device, err := h.setUpDevice(deviceName, netip.PrefixFrom(h.node.Addr(), emulator.Subnet().Bits()), netip.PrefixFrom(h.node.Addr6(), emulator.Subnet6().Bits()))
+	if err := cmp.Or(err, netAdminStep("bringing loopback up", RaiseLoopback())); err != nil {
 		return err
 	}
 	index := device.Attrs().Index

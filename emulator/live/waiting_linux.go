@@ -12,12 +12,12 @@ import (
 // A run that waits goes from event to event, as in virtual time, and never ahead of the wall clock.
 // Its time stands still while a packet crosses a host's kernel, so no stall can reach its figures.
 const (
-	// stride is how often such a run gets a turn. Nobody sees when exactly, so many events share a wake-up.
-	stride = 2 * time.Millisecond
+	// tick is how often such a run gets a turn. Nobody sees when exactly, so many events share a wake-up.
+	tick = 2 * time.Millisecond
 	// slack is how late a turn may come before the clock waits. Less than that is made up.
 	slack = 2 * time.Millisecond
-	// kernelPatience is how long a host's kernel may take to hand over a packet.
-	kernelPatience = time.Second
+	// kernelTimeout is how long a host's kernel may take to hand over a packet.
+	kernelTimeout = time.Second
 )
 
 // waitIfLate moves the run's origin by what it cannot make up. A turn thus has bounded work,
@@ -29,12 +29,12 @@ func (r *Run) waitIfLate() {
 	}
 }
 
-// onStride returns the first of the loop's instants for waiting runs that is not before wall.
-func onStride(wall units.Time) units.Time {
+// nextTick returns the first of the loop's instants for waiting runs that is not before wall.
+func nextTick(wall units.Time) units.Time {
 	if wall == units.Never {
 		return wall
 	}
-	return (wall/units.At(stride) + 1) * units.At(stride)
+	return (wall/units.At(tick) + 1) * units.At(tick)
 }
 
 // readDue reads a packet that the host's kernel has been given. That is normally through by now,
@@ -45,8 +45,8 @@ func (h *Host) readDue(call uintptr, fd int, buffer []byte) (int, unix.Errno) {
 		return size, errno
 	}
 	// A kernel that has dropped one may drop them all, and the run is degraded already.
-	for began := time.Now(); errno == unix.EAGAIN && h.overdue == 0 && time.Since(began) < kernelPatience; {
-		_, _ = unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, int(kernelPatience.Milliseconds()))
+	for began := time.Now(); errno == unix.EAGAIN && h.overdue == 0 && time.Since(began) < kernelTimeout; {
+		_, _ = unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, int(kernelTimeout.Milliseconds()))
 		size, errno = transfer(call, fd, buffer)
 	}
 	if errno == unix.EAGAIN {

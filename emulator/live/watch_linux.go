@@ -46,7 +46,7 @@ func (w *watch) register() {
 	case !w.registered:
 		operation = unix.EPOLL_CTL_ADD
 	}
-	if err := unix.EpollCtl(l.epoll, operation, w.fd, &unix.EpollEvent{Events: w.events, Fd: int32(w.fd)}); err != nil {
+	if err := unix.EpollCtl(l.epollFD, operation, w.fd, &unix.EpollEvent{Events: w.events, Fd: int32(w.fd)}); err != nil {
 		w.run.fail(fmt.Errorf("watching a descriptor: %w", err))
 	}
 	w.registered = w.events != 0

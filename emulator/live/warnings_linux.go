@@ -23,8 +23,8 @@ func (r *Run) warn(problem error) {
 	}
 }
 
-// warnOfHiddenServers follows the end of a command on h, while the other hosts' servers still run.
-func (h *Host) warnOfHiddenServers() {
+// warnOfLoopbackServers follows the end of a command on h, while the other hosts' servers still run.
+func (h *Host) warnOfLoopbackServers() {
 	for _, other := range h.run.hosts {
 		if other == h || !other.hasCommands {
 			continue

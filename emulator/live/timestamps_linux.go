@@ -16,23 +16,23 @@ import (
 )
 
 const (
-	stampSize  = 128 // a frame header and an IP header
-	stampCount = 1024
+	timestampSize  = 128 // a frame header and an IP header
+	timestampCount = 1024
 	// packetTypeField is where a socket filter finds the packet's direction (SKF_AD_PKTTYPE).
 	packetTypeField = math.MaxUint32 - 0x1000 + 1 + 4
 )
 
-// stamps tell when the kernel put each packet in a TUN, which the TUN itself does not.
+// timestamps tell when the kernel put each packet in a TUN, which the TUN itself does not.
 // A packet can then enter the model at that time, however long the loop took to wake up.
 // They come from a packet socket's ring, so reading them takes no system call.
-type stamps struct {
+type timestamps struct {
 	ring []byte
 	next int
 }
 
-// openStamps watches what the host sends on a device.
-func (h *Host) openStamps(name string) (*stamps, error) {
-	s := &stamps{}
+// openTimestamps watches what the host sends on a device.
+func (h *Host) openTimestamps(name string) (*timestamps, error) {
+	s := &timestamps{}
 	return s, h.namespace.Do(func() error {
 		device, err := netlink.LinkByName(name)
 		if err != nil {
@@ -52,38 +52,38 @@ func (h *Host) openStamps(name string) (*stamps, error) {
 				unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K}),
 			unix.SetsockoptInt(fd, unix.SOL_PACKET, unix.PACKET_VERSION, unix.TPACKET_V2),
 			unix.SetsockoptTpacketReq(fd, unix.SOL_PACKET, unix.PACKET_RX_RING,
-				&unix.TpacketReq{Block_size: stampSize * stampCount, Block_nr: 1, Frame_size: stampSize, Frame_nr: stampCount}),
+				&unix.TpacketReq{Block_size: timestampSize * timestampCount, Block_nr: 1, Frame_size: timestampSize, Frame_nr: timestampCount}),
 			unix.Bind(fd, &unix.SockaddrLinklayer{Protocol: everyProtocol, Ifindex: device.Attrs().Index}),
 		); err != nil {
 			return err
 		}
-		s.ring, err = unix.Mmap(fd, 0, stampSize*stampCount, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+		s.ring, err = unix.Mmap(fd, 0, timestampSize*timestampCount, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
 		return err
 	})
 }
 
-// head returns the oldest stamp, or nil.
-func (s *stamps) head() *unix.Tpacket2Hdr {
-	header := (*unix.Tpacket2Hdr)(unsafe.Pointer(&s.ring[s.next*stampSize]))
+// head returns the oldest timestamp, or nil.
+func (s *timestamps) head() *unix.Tpacket2Hdr {
+	header := (*unix.Tpacket2Hdr)(unsafe.Pointer(&s.ring[s.next*timestampSize]))
 	if atomic.LoadUint32(&header.Status)&unix.TP_STATUS_USER == 0 {
 		return nil
 	}
 	return header
 }
 
-// age returns how long ago the packet was sent. It passes over the stamps of other packets:
+// age returns how long ago the packet was sent. It passes over the timestamps of other packets:
 // if the TUN or the ring has overflowed, the two are in step again once both are empty.
-func (s *stamps) age(packet []byte) (age time.Duration, found bool) {
+func (s *timestamps) age(packet []byte) (age time.Duration, found bool) {
 	for header := s.head(); header != nil && !found; header = s.head() {
-		kept := s.ring[s.next*stampSize+int(header.Net):][:header.Snaplen]
+		kept := s.ring[s.next*timestampSize+int(header.Net):][:header.Snaplen]
 		found = bytes.HasPrefix(packet, kept)
 		if found {
 			age = max(time.Since(time.Unix(int64(header.Sec), int64(header.Nsec))), 0)
 		}
 		atomic.StoreUint32(&header.Status, unix.TP_STATUS_KERNEL)
-		s.next = (s.next + 1) % stampCount
+		s.next = (s.next + 1) % timestampCount
 	}
 	return age, found
 }
 
-func (s *stamps) close() { _ = unix.Munmap(s.ring) }
+func (s *timestamps) close() { _ = unix.Munmap(s.ring) }
