@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"strconv"
 	"strings"
 	"syscall"
 
@@ -22,33 +23,11 @@ func execCommand() *cobra.Command {
 			"`wale set` and `wale watch` steer and show the link while it runs.",
 		Example: "  wale exec --rate 10Mbit --delay 20ms --server 'iperf3 -s' -- iperf3 -c server\n" +
 			"  wale exec --profile lte --forward 3000 -- curl http://localhost:3000/\n" +
-			"  wale exec --trace up.trace --set 'reverse={trace: down.trace}' --set queue=codel --out results/lte",
+			"  wale exec --trace up.trace --set 'reverse={trace: down.trace}' --queue codel --out results/lte",
 	}
 	execution, options, flags := harness.Execution{}, harness.Options{Log: os.Stderr}, command.Flags()
 	flags.SetInterspersed(false)
-	for _, flag := range [][2]string{
-		{"profile", "a kind of network, such as `lte`; the other flags override it, and 'wale list' has them all"},
-		{"rate", "in each direction, such as `10Mbit` (default: unlimited)"},
-		{"delay", "one way, such as `20ms`"},
-		{"loss", "in each direction, such as `1%`"},
-		{"buffer", "such as `50p`, 64kB, 100ms or 2bdp (default: 1bdp)"},
-		{"jitter", "extra delay each way, from 0 to this, such as `5ms`"},
-		{"reorder", "true lets jitter reorder; or a `SHARE` and its delay, as {share: 1%, delay: 10ms}"},
-		{"duplicate", "the share of packets that arrive twice, such as `1%`"},
-		{"corrupt", "the share of packets that arrive with a wrong bit, such as `1%`"},
-		{"queue", "droptail, red, codel, `fq_codel`, pie or dualpi2 (default: droptail)"},
-		{"mtu", "in bytes, such as `1400` (default: 1500)"},
-		{"trace", "a `FILE` of capacity over time, in place of a rate; or {file: FILE, unit: kbit/s, ...}"},
-		{"delay-trace", "a `FILE` of delay and loss over time, such as the output of ping, in place of a delay"},
-		{"burst", "the credit that an idle link saves up, such as `100kB`"},
-		{"policer", "a token `BUCKET` before the queue, such as {rate: 2Mbit, burst: 500kB}"},
-	} {
-		flags.Func(flag[0], flag[1], func(value string) error {
-			execution.Link = append(execution.Link, strings.ReplaceAll(flag[0], "-", "_")+"="+value)
-			return nil
-		})
-	}
-	ecn := flags.Bool("ecn", false, "have the queue mark where it would drop early")
+	addSettingFlags(command, &execution.Link)
 	flags.StringSliceVar(&execution.Forward, "forward", nil,
 		"lead localhost:`PORT` and server:PORT across the link to the machine's own port; or HOST:PORT, or PORT:HOST:PORT; may be repeated")
 	flags.BoolVar(&execution.Outside, "outside", false, "reach whatever this machine can, DNS included, across the link; needs slirp4netns")
@@ -63,10 +42,8 @@ func execCommand() *cobra.Command {
 		if code, ran := harness.Elevate(); ran {
 			return exitCode(code)
 		}
-		if *ecn {
-			execution.Link = append(execution.Link, "ecn=true")
-		}
-		if execution.Args, execution.Link = args, append(execution.Link, *settings...); len(args) == 0 {
+		execution.Args, execution.Link = args, append(execution.Link, *settings...)
+		if len(args) == 0 {
 			execution.Args = []string{cmp.Or(os.Getenv("SHELL"), "/bin/sh")}
 		}
 		ctx, stop := untilSignalled()
@@ -78,6 +55,26 @@ func execCommand() *cobra.Command {
 		return cmp.Or(err, error(exitCode(status)))
 	}
 	return command
+}
+
+// addSettingFlags adds the flags of link settings. Each that is given adds key=value to link.
+func addSettingFlags(command *cobra.Command, link *[]string) {
+	for _, setting := range harness.LinkSettings() {
+		name := strings.ReplaceAll(setting.Key, "_", "-")
+		give := func(value string) error {
+			*link = append(*link, setting.Key+"="+value)
+			return nil
+		}
+		switch {
+		case setting.IsSwitch:
+			command.Flags().BoolFunc(name, setting.Help, func(value string) error {
+				on, err := strconv.ParseBool(value)
+				return cmp.Or(err, give(strconv.FormatBool(on)))
+			})
+		case setting.HasFlag:
+			command.Flags().Func(name, setting.Help, give)
+		}
+	}
 }
 
 // untilSignalled ends with the exit code that a shell gives for the signal. The keys of a

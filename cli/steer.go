@@ -21,9 +21,9 @@ func addLinkFlags(command *cobra.Command) *harness.RunningLink {
 func setCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "set [KEY=VALUE...]",
-		Short: "Change the rate, delay, loss or jitter of a running link, or take it down, and print its settings",
-		Long: "Change the rate, delay, loss or jitter of a running link, or take it down, and print its settings.\n" +
-			"It works inside `wale exec`, and from another terminal of the same user. The results record each change.",
+		Short: "Change a running link, or take it down, and print its settings",
+		Long: "Change a running link, or take it down, and print its settings. It works inside `wale exec`,\n" +
+			"and from another terminal of the same user. The results record each change.\n\nKeys:" + settableKeys(),
 		Example: "  wale set delay=80ms loss=2%\n  wale set --from server rate=1Mbit\n  wale set down=true",
 	}
 	link := addLinkFlags(command)
@@ -33,6 +33,16 @@ func setCommand() *cobra.Command {
 		return err
 	}
 	return command
+}
+
+// settableKeys has a line for each, which starts with its line break.
+func settableKeys() (lines string) {
+	for _, setting := range harness.LinkSettings() {
+		if setting.CanSet {
+			lines += fmt.Sprintf("\n  %-8s %s", setting.Key, strings.ReplaceAll(setting.Help, "`", ""))
+		}
+	}
+	return lines
 }
 
 func watchCommand() *cobra.Command {

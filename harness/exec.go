@@ -30,6 +30,24 @@ type Execution struct {
 	Congestion string
 }
 
+// LinkSetting describes a key of a link, or of its changes.
+type LinkSetting struct {
+	// Help is one line. An example or a name for the value may stand in backquotes, as in a flag's usage.
+	Key, Help string
+	// HasFlag is set if wale exec has a flag for it, and IsSwitch if that flag needs no value.
+	HasFlag, IsSwitch bool
+	// CanSet is set if RunningLink.Set can change it.
+	CanSet bool
+}
+
+// LinkSettings returns them all.
+func LinkSettings() (all []LinkSetting) {
+	for _, setting := range scenario.LinkSettings() {
+		all = append(all, LinkSetting(setting))
+	}
+	return all
+}
+
 // Exec runs the program live, and returns its exit status. Of the options it uses Log and AllowBPF, and Out
 // and Capture if Out is set: without that, it leaves no files.
 func Exec(ctx context.Context, e Execution, options Options) (status int, err error) {

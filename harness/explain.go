@@ -12,7 +12,6 @@ import (
 	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/plaintext"
-	"github.com/wale/wale/units"
 )
 
 // itemsExplained is the most links, flows or commands that get a line each.
@@ -84,7 +83,7 @@ func (s *Scenario) Explain() (string, error) {
 	}
 	_, nodes := planned.Runs[0].Build(emulator.Config{})
 	each(len(first.Hosts), func(i int) string { return explainHost(first, first.Hosts[i], nodes[first.Hosts[i].Node]) })
-	each(len(first.Directions), func(i int) string { return "link " + first.NameOf(i) + ": " + explainDirection(&first.Directions[i]) })
+	each(len(first.Directions), func(i int) string { return "link " + first.NameOf(i) + ": " + first.Directions[i].Describe() })
 	each(len(first.Flows), func(i int) string { return explainFlow(first, first.Flows[i]) })
 	each(len(first.Commands), func(i int) string {
 		c := first.Commands[i]
@@ -129,42 +128,6 @@ func explainHost(c *plan.Case, host plan.Host, node *emulator.Node) string {
 		text += "; its programs use " + host.Congestion.Name
 	}
 	return text
-}
-
-func explainDirection(d *plan.Direction) string {
-	var parts []string
-	add := func(applies bool, format string, args ...any) {
-		if applies {
-			parts = append(parts, fmt.Sprintf(format, args...))
-		}
-	}
-	if d.Trace != nil {
-		add(true, "trace with a mean rate of %.3f Mbit/s and a period of %v", float64(d.Rate)/float64(units.Mbit), d.Trace.Of.Period())
-	}
-	packets, limited := d.Limit.Holds(d.MTU)
-	add(d.Rate == 0, "unlimited rate")
-	add(d.Rate > 0 && d.Trace == nil, "%v", d.Rate)
-	add(d.Burst > 0, "burst %v", d.Burst)
-	add(d.Policer.Rate > 0, "policed to %v after %v", d.Policer.Rate, d.Policer.Burst)
-	add(d.Delays == nil, "delay %v", d.Delay)
-	add(d.Delays != nil, "delay from a trace, at least %v", d.Delay)
-	add(d.Rate > 0 && limited, "buffer of %d full packets", packets)
-	add(d.Rate > 0 && !limited, "unlimited buffer")
-	add(d.Queue.New != nil, "queue %s", d.Queue.Text)
-	add(d.ECN, "ECN")
-	add(d.MTU != emulator.DefaultMTU, "MTU %d", d.MTU)
-	add(d.HalfDuplex, "half duplex")
-	add(d.Overhead > 0, "overhead %v", d.Overhead)
-	add(len(d.Loss.Models) > 0, "loss %s", d.Loss.Text)
-	add(d.Retries > 0, "%d retries", d.Retries)
-	add(d.Jitter > 0, "jitter up to %v", d.Jitter)
-	add(d.Reorder, "reordering")
-	add(d.Straggle > 0, "%v late by %v", d.Straggle, d.Straggling)
-	add(d.Duplicate > 0, "%v duplicated", d.Duplicate)
-	add(d.Corrupt > 0, "%v corrupted", d.Corrupt)
-	add(d.Sessions.Arrivals > 0, "%g sessions a second", d.Sessions.Arrivals)
-	add(len(d.Changes) > 0, "changes: %d", len(d.Changes))
-	return strings.Join(parts, ", ")
 }
 
 func explainFlow(c *plan.Case, flow plan.Flow) string {

@@ -24,9 +24,12 @@ type NewLoss func(random *rand.Rand) lossmodule.Model
 // RegisterQueue lets a link's key "queue" name a discipline. Define is called for each use in a
 // scenario; the options that it returns, if any, are set before the NewQueue is called.
 func RegisterQueue(name, summary string, define func() (NewQueue, []protocols.Option)) {
+	// One that takes the place of another keeps its default for ecn.
+	replaced, err := catalog.Queues.Find(name)
+	needsECN := err == nil && replaced.New().NeedsECN
 	catalog.Queues.Add(catalog.Part[catalog.NewQueue]{Name: name, Summary: summary, New: func() catalog.Settings[catalog.NewQueue] {
 		maker, options := define()
-		return catalog.Settings[catalog.NewQueue]{Options: options, Make: maker}
+		return catalog.Settings[catalog.NewQueue]{Options: options, Make: maker, NeedsECN: needsECN}
 	}})
 }
 

@@ -17,6 +17,8 @@ type Settings[T any] struct {
 	// Check, if set, says how the options contradict each other.
 	Check func() error
 	Make  T
+	// NeedsECN is set for a queue that is of no use without it, and so has it by default.
+	NeedsECN bool
 }
 
 func newShelf[T any](kind string, parts ...Part[T]) *Shelf[Part[T]] {

@@ -14,9 +14,6 @@ import (
 // NewQueue makes a queue. Nil stands for the link's own drop-tail.
 type NewQueue = func(*emulator.Line, *rand.Rand) emulator.Queue
 
-// DualPI2 names the queue that is of no use without ECN.
-const DualPI2 = "dualpi2"
-
 // Queues are the disciplines.
 var Queues = newShelf("queue",
 	Part[NewQueue]{"droptail", "Drops what does not fit", func() Settings[NewQueue] { return Settings[NewQueue]{} }},
@@ -24,7 +21,7 @@ var Queues = newShelf("queue",
 	Part[NewQueue]{"codel", "Controlled delay (RFC 8289)", codel},
 	Part[NewQueue]{"fq_codel", "A CoDel queue for each flow, with new flows first (RFC 8290)", fqCoDel},
 	Part[NewQueue]{"pie", "Proportional integral controller (RFC 8033)", pie},
-	Part[NewQueue]{DualPI2, "A short queue for L4S beside a classic one, coupled (RFC 9332); it marks unless ecn is false", dualPI2},
+	Part[NewQueue]{"dualpi2", "A short queue for L4S beside a classic one, coupled (RFC 9332); it marks unless ecn is false", dualPI2},
 	Part[NewQueue]{"step", "Marks or drops from a fixed length on, as DCTCP expects", step},
 )
 
@@ -82,8 +79,10 @@ func pie() Settings[NewQueue] {
 
 func dualPI2() Settings[NewQueue] {
 	c := &aqm.DualPI2{}
-	return queueOf(c, span("target", "delay that the classic queue aims at (15ms)", &c.Target),
+	settings := queueOf(c, span("target", "delay that the classic queue aims at (15ms)", &c.Target),
 		span("threshold", "delay from which the L4S queue marks (800us)", &c.Threshold), span("range", "further delay at which it marks all (400us)", &c.Range))
+	settings.NeedsECN = true
+	return settings
 }
 
 func step() Settings[NewQueue] {

@@ -66,36 +66,11 @@ func (r *Run) change(direction int, change scenario.Change) {
 		now = new(*r.Settings(direction))
 		r.changed[direction] = now
 	}
-	if change.Rate != nil {
-		if now.Rate = *change.Rate; r.sessions[direction] != nil {
-			r.sessions[direction].whole = now.Rate
-			r.sessions[direction].update()
-		} else {
-			link.SetRate(now.Rate)
-		}
+	running := scenario.RunningLink{Link: link, SetRate: link.SetRate, Streams: r.planned.Streams(fmt.Sprint(r.planned.NameOf(direction), " at ", change.At))}
+	if s := r.sessions[direction]; s != nil {
+		running.SetRate = s.setWhole
 	}
-	if change.Delay != nil {
-		now.Delay = *change.Delay
-		link.SetDelay(now.Delay)
-	}
-	stream := func() string { return fmt.Sprint(r.planned.NameOf(direction), " at ", change.At) }
-	if change.Loss != nil {
-		now.Loss = *change.Loss
-		link.SetLoss(r.planned.Loss(now.Loss, stream()))
-	}
-	if change.Down != nil {
-		now.Down = *change.Down
-		link.SetDown(now.Down)
-	}
-	for _, end := range []*emulator.Node{link.From(), link.To()} {
-		if strings.EqualFold(end.Name(), change.Rebind) {
-			end.Rebind()
-		}
-	}
-	if change.Jitter != nil {
-		now.Jitter = *change.Jitter
-		link.SetJitter(now.Jitter, r.planned.Random("jitter "+stream()))
-	}
+	change.Apply(now, running)
 }
 
 func (f *Flow) setActive(active bool) {
@@ -133,6 +108,11 @@ func newSessions(r *Run, direction int) *sessions {
 	s.timer = s.clock.NewTimer(s.onEvent)
 	s.update()
 	return s
+}
+
+func (s *sessions) setWhole(rate units.Rate) {
+	s.whole = rate
+	s.update()
 }
 
 // share returns the rate of one flow or session. An idle link is ready for one flow.

@@ -28,7 +28,7 @@ func (h *history) press(key byte, ask Asker, request steer.Request) string {
 		}
 		// The counts stay, for the next sample.
 		now, shown := reply.Directions[0], &h.last.Directions[i]
-		shown.Rate, shown.Delay, shown.Loss = now.Rate, now.Delay, now.Loss
+		shown.Settings, shown.Rate, shown.Delay, shown.Loss = now.Settings, now.Rate, now.Delay, now.Loss
 	}
 	return ""
 }

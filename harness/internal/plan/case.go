@@ -48,15 +48,12 @@ type Case struct {
 type Direction struct {
 	scenario.Direction
 	From, To int
-	// Limit is the buffer in the emulator's terms.
-	Limit emulator.Buffer
 	// Routers are the protocols' hooks that the direction gets.
 	Routers []protocols.Router
 
-	longestRTT time.Duration // of the routes through it, counting propagation only
-	fastest    units.Rate
-	used       bool // by a route, in either direction
-	steps      []step
+	fastest units.Rate
+	used    bool // by a route, in either direction
+	steps   []step
 }
 
 // Flow is a flow with its route.
@@ -114,8 +111,10 @@ func newCase(written scenario.Case, cases int) (*Case, error) {
 	}
 
 	for i := range c.Directions {
-		c.Directions[i].sizeBuffer(c.Directions[i^1].Delay)
-		c.Directions[i].followChanges()
+		d := &c.Directions[i]
+		d.LongestRTT = max(d.LongestRTT, d.Delay+c.Directions[i^1].Delay)
+		d.SizeBuffer()
+		d.followChanges()
 	}
 	if err := c.checkSteps(append(flowRoutes, commandRoutes...), maxSteps/cases); err != nil {
 		return nil, err

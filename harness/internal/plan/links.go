@@ -34,10 +34,10 @@ func (c *Case) checkLinks() error {
 			}
 		}
 		for _, change := range d.Changes {
-			if change.Rebind == "" {
+			if change.Rebind() == "" {
 				continue
 			}
-			isRebound := func(node int) bool { return strings.EqualFold(c.Nodes[node], change.Rebind) }
+			isRebound := func(node int) bool { return strings.EqualFold(c.Nodes[node], change.Rebind()) }
 			if c.Rebinds = true; slices.ContainsFunc(c.Flows, func(f Flow) bool { return isRebound(f.From) || isRebound(f.To) }) || !c.HasPrograms() {
 				return change.Place.Errorf("rebind is for a host that has only commands: a flow cannot follow a new address")
 			}

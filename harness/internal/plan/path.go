@@ -54,14 +54,17 @@ type step struct{ at, by time.Duration }
 
 // followChanges sums up the direction's changes once, for all the routes through it.
 func (d *Direction) followChanges() {
-	delay := d.Delay
 	d.fastest = d.Rate
+	if len(d.Changes) == 0 {
+		return
+	}
+	now := d.Direction
 	for _, change := range d.Changes {
-		if change.Rate != nil {
-			d.fastest = max(d.fastest, *change.Rate)
-		}
-		if change.Delay != nil {
-			d.steps, delay = append(d.steps, step{at: change.At, by: *change.Delay - delay}), *change.Delay
+		before := now.Delay
+		change.Assign(&now)
+		d.fastest = max(d.fastest, now.Rate)
+		if now.Delay != before {
+			d.steps = append(d.steps, step{at: change.At, by: now.Delay - before})
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
+
+	"github.com/wale/wale/harness/internal/scenario"
 )
 
 func digest(seed int64, name string) (uint64, uint64) {
@@ -24,4 +26,9 @@ func repeatSeed(seed int64, repeat int) int64 {
 // scenario, so cases meet the same luck.
 func (r Run) Random(name string) *rand.Rand {
 	return rand.New(rand.NewPCG(digest(r.RunSeed, name)))
+}
+
+// Streams returns those of the processes that belong to the named thing.
+func (r Run) Streams(name string) scenario.Streams {
+	return func(process string) *rand.Rand { return r.Random(process + " " + name) }
 }

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -10,8 +9,6 @@ import (
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
-
-const leastDefaultBuffer = 10 // packets
 
 // Route lists indexes into a case's Directions. Replies take index^1 of each.
 type Route []int
@@ -49,8 +46,8 @@ func (f *routeFinder) find(from, to int) Route {
 		rtt += directions[i].Delay + directions[i^1].Delay
 	}
 	for _, i := range route {
-		longest := max(directions[i].longestRTT, rtt)
-		directions[i].longestRTT, directions[i^1].longestRTT = longest, longest
+		longest := max(directions[i].LongestRTT, rtt)
+		directions[i].LongestRTT, directions[i^1].LongestRTT = longest, longest
 		directions[i].used, directions[i^1].used = true, true
 	}
 	f.found[[2]int{from, to}] = route
@@ -73,7 +70,7 @@ func (f *routeFinder) detours(from, to int) (routes []Route) {
 		}
 		for _, i := range slices.Concat(out, back) {
 			if !directions[i].used {
-				directions[i].longestRTT, directions[i].used = rtt, true
+				directions[i].LongestRTT, directions[i].used = rtt, true
 			}
 		}
 		routes = append(routes, out, back)
@@ -96,27 +93,6 @@ func (f *routeFinder) search(from, to int) (route Route) {
 		route = append(route, f.indexes[link])
 	}
 	return append(route, last...)
-}
-
-func (d *Direction) sizeBuffer(reverseDelay time.Duration) {
-	bdp := d.Rate.BytesIn(max(d.longestRTT, d.Delay+reverseDelay))
-	switch size := d.Buffer.Size; d.Buffer.Unit {
-	case scenario.DefaultBuffer:
-		d.Limit.Bytes = max(bdp, leastDefaultBuffer*d.MTU)
-	case scenario.NoBuffer:
-		d.Limit.Bytes = 1 // zero would set no limit
-	case scenario.Packets:
-		d.Limit.Packets = int(size)
-	case scenario.Bytes:
-		d.Limit.Bytes = units.Bytes(size)
-	case scenario.BDPs:
-		d.Limit.Bytes = max(units.Bytes(min(size*float64(bdp), 1<<60)), 1)
-	case scenario.Seconds:
-		d.Limit.Bytes = max(d.Rate.BytesIn(time.Duration(math.Round(size*float64(time.Second)))), 1)
-	case scenario.AtLeastSeconds:
-		d.Limit.Bytes = max(d.Rate.BytesIn(time.Duration(math.Round(size*float64(time.Second)))), leastDefaultBuffer*d.MTU)
-	case scenario.UnlimitedBuffer:
-	}
 }
 
 func (c *Case) checkBuffers(route Route, packetSize units.Bytes) error {

@@ -113,11 +113,8 @@ func (t *testbed) stateOf(direction int) steer.Direction {
 	link, settings := t.measured.Network.Links()[direction], t.measured.Settings(direction)
 	counters := link.Counters()
 	state := steer.Direction{
-		From: link.From().Name(), To: link.To().Name(), Rate: settings.Rate, HasTrace: settings.Trace != nil, Delay: settings.Delay, Jitter: settings.Jitter,
-		Delivered: counters.DeliveredBytes, Dropped: counters.Arrived - counters.Delivered - counters.Held, Queued: link.QueueLength(), Loss: "0%", Down: settings.Down,
-	}
-	if len(settings.Loss.Models) > 0 {
-		state.Loss = settings.Loss.Text
+		From: link.From().Name(), To: link.To().Name(), Settings: settings.Status(), Rate: settings.Rate, Delay: settings.Delay, Loss: settings.Loss.String(),
+		Delivered: counters.DeliveredBytes, Dropped: counters.Arrived - counters.Delivered - counters.Held, Queued: link.QueueLength(),
 	}
 	if rate := link.Rate(); rate > 0 {
 		state.Queueing = rate.TimeFor(link.QueueBytes())

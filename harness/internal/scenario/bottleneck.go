@@ -10,7 +10,7 @@ import (
 )
 
 // bottleneckKeys are the link settings that an override can give a scenario which does not sweep them.
-var bottleneckKeys = []string{"rate", "delay", "buffer", "queue", "loss", "jitter"}
+var bottleneckKeys = keysOf(func(s *setting) bool { return s.onBottleneck })
 
 // setOnBottleneck gives a setting to the slowest links. Several values make a sweep variable of it.
 func setOnBottleneck(root *node, key string, values *node) error {

@@ -4,11 +4,16 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"time"
 
+	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/units"
 )
 
-const maxBuffer = 1e9 // packets or BDPs
+const (
+	maxBuffer          = 1e9 // packets or BDPs
+	leastDefaultBuffer = 10  // packets
+)
 
 // BufferUnit is what a buffer's size counts.
 type BufferUnit int
@@ -33,6 +38,13 @@ type Buffer struct {
 	Size float64
 }
 
+func readBuffer(d *decoder, key string, n *node) assignment {
+	var buffer Buffer
+	parsed(d, key, &buffer, parseBuffer).read(key, n)
+	at := d.resolve(n).at
+	return func(to *Direction) { to.Buffer, to.BufferAt = buffer, at }
+}
+
 func parseBuffer(text string) (Buffer, error) {
 	if strings.EqualFold(text, unlimited) {
 		return Buffer{Unit: UnlimitedBuffer}, nil
@@ -44,7 +56,8 @@ func parseBuffer(text string) (Buffer, error) {
 	buffer := Buffer{Size: q.Value}
 	switch strings.ToLower(q.Unit) {
 	case "p", "pkt", "pkts", "packet", "packets":
-		if buffer.Unit = Packets; q.Value != math.Trunc(q.Value) {
+		buffer.Unit = Packets
+		if q.Value != math.Trunc(q.Value) {
 			return buffer, fmt.Errorf("%q is not a whole number of packets", text)
 		}
 	case "bdp":
@@ -69,4 +82,30 @@ func parseBuffer(text string) (Buffer, error) {
 		return buffer, fmt.Errorf("%q is too large; write unlimited for no limit", text)
 	}
 	return buffer, nil
+}
+
+// SizeBuffer sets the Limit from the Buffer, at the present rate.
+func (d *Direction) SizeBuffer() {
+	size, bdp := d.Buffer.Size, d.Rate.BytesIn(d.LongestRTT)
+	sentIn := func(seconds float64) units.Bytes {
+		return d.Rate.BytesIn(time.Duration(math.Round(seconds * float64(time.Second))))
+	}
+	d.Limit = emulator.Buffer{}
+	switch d.Buffer.Unit {
+	case DefaultBuffer:
+		d.Limit.Bytes = max(bdp, leastDefaultBuffer*d.MTU)
+	case NoBuffer:
+		d.Limit.Bytes = 1 // zero would set no limit
+	case Packets:
+		d.Limit.Packets = int(size)
+	case Bytes:
+		d.Limit.Bytes = units.Bytes(size)
+	case BDPs:
+		d.Limit.Bytes = max(units.Bytes(min(size*float64(bdp), 1<<60)), 1)
+	case Seconds:
+		d.Limit.Bytes = max(sentIn(size), 1)
+	case AtLeastSeconds:
+		d.Limit.Bytes = max(sentIn(size), leastDefaultBuffer*d.MTU)
+	case UnlimitedBuffer:
+	}
 }

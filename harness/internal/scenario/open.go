@@ -43,7 +43,7 @@ func ParseChange(text string) (Change, error) {
 		return Change{}, at.Errorf("%q is not a setting with its value, such as delay=80ms", n.keys[i].text)
 	}
 	n.set("at", scalar(n.at, "0"))
-	r := &caseReader{decoder: &decoder{}}
-	change := r.readChange(n)
-	return change, r.err
+	d := &decoder{}
+	change := d.readChange(n)
+	return change, d.err
 }

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -63,10 +64,10 @@ func asWords(n *node) *node {
 	return scalar(n.at, strings.Join(words, " "))
 }
 
-func part[T any](d *decoder, key string, n *node, shelf *catalog.Shelf[catalog.Part[T]], common ...protocols.Option) (maker T) {
+func part[T any](d *decoder, key string, n *node, shelf *catalog.Shelf[catalog.Part[T]], common ...protocols.Option) catalog.Settings[T] {
 	kind, ok := named(d, key, n, shelf.Find, shelf.Names)
 	if !ok {
-		return maker
+		return catalog.Settings[T]{}
 	}
 	settings := kind.New()
 	for _, option := range common {
@@ -75,12 +76,13 @@ func part[T any](d *decoder, key string, n *node, shelf *catalog.Shelf[catalog.P
 			settings.Options = append(settings.Options, option)
 		}
 	}
-	if d.options(kind.Name, n, settings.Options, settings.Required); settings.Check != nil {
+	d.options(kind.Name, n, settings.Options, settings.Required)
+	if settings.Check != nil {
 		if err := settings.Check(); err != nil {
 			d.fail(d.resolve(n).at, "%s: %w", kind.Name, err)
 		}
 	}
-	return settings.Make
+	return settings
 }
 
 // Queue is a discipline with its options applied. The zero value is drop-tail.
@@ -89,10 +91,10 @@ type Queue struct {
 	New  catalog.NewQueue
 }
 
-func (d *decoder) queue(target *Queue) field {
-	return field{key: "queue", read: func(key string, n *node) {
-		*target = Queue{Text: d.resolve(n).value().String(), New: part(d, key, n, catalog.Queues)}
-	}}
+func readQueue(d *decoder, key string, n *node) assignment {
+	settings := part(d, key, n, catalog.Queues)
+	queue := Queue{Text: d.resolve(n).value().String(), New: settings.Make}
+	return func(to *Direction) { to.Queue, to.ECN = queue, to.ECN || settings.NeedsECN }
 }
 
 // Loss is the models that each lose packets of a link; none if it loses none.
@@ -115,24 +117,52 @@ func resemblesLossModel(text string) bool {
 	return found
 }
 
-// loss reads a percentage, a model, or a list of these.
-func (d *decoder) loss(target *Loss) field {
-	return field{key: "loss", read: func(key string, n *node) {
-		n = d.resolve(n)
-		*target = Loss{Text: n.value().String()}
-		for _, item := range d.oneOrMore(n) {
-			item = d.resolve(item)
-			if item.kind == results.Mapping || resemblesLossModel(item.text) {
-				var match catalog.Match
-				target.Models = append(target.Models, part(d, key, item, catalog.Losses, match.Option()))
-				target.Matches = append(target.Matches, match)
-				continue
-			}
-			var p units.Probability
-			if parsed(d, key, &p, units.ParseProbability).read(key, item); p > 0 {
-				target.Models = append(target.Models, func(random *rand.Rand) lossmodule.Model { return lossmodule.Bernoulli(p, random) })
-				target.Matches = append(target.Matches, nil)
-			}
+// readLoss reads a percentage, a model, or a list of these.
+func readLoss(d *decoder, key string, n *node) assignment {
+	n = d.resolve(n)
+	loss := Loss{Text: n.value().String()}
+	for _, item := range d.oneOrMore(n) {
+		item = d.resolve(item)
+		if item.kind == results.Mapping || resemblesLossModel(item.text) {
+			var match catalog.Match
+			loss.Models = append(loss.Models, part(d, key, item, catalog.Losses, match.Option()).Make)
+			loss.Matches = append(loss.Matches, match)
+			continue
 		}
-	}}
+		var p units.Probability
+		parsed(d, key, &p, units.ParseProbability).read(key, item)
+		if p > 0 {
+			loss.Models = append(loss.Models, func(random *rand.Rand) lossmodule.Model { return lossmodule.Bernoulli(p, random) })
+			loss.Matches = append(loss.Matches, nil)
+		}
+	}
+	return func(to *Direction) { to.Loss = loss }
+}
+
+func (l Loss) String() string {
+	if len(l.Models) == 0 {
+		return "0%"
+	}
+	return l.Text
+}
+
+// model makes the models into one, which is nil if there are none.
+func (l Loss) model(streams Streams) lossmodule.Model {
+	models := make([]lossmodule.Model, len(l.Models))
+	for i, newModel := range l.Models {
+		if len(models) == 1 {
+			models[i] = newModel(streams("loss"))
+		} else {
+			models[i] = newModel(streams(fmt.Sprint("loss ", i+1)))
+		}
+	}
+	switch {
+	case len(models) == 0:
+		return nil
+	case slices.ContainsFunc(l.Matches, func(m catalog.Match) bool { return m != nil }):
+		return catalog.Matching{Models: models, Matches: l.Matches}
+	case len(models) == 1:
+		return models[0]
+	}
+	return lossmodule.Any(models...)
 }

@@ -40,15 +40,19 @@ func recorded[T any](d *decoder, key string, keys func(*trace.Options) []protoco
 	}}
 }
 
-func (d *decoder) trace(to *Direction) field {
-	return recorded(d, "trace", (*trace.Options).ForCapacity, (*trace.Source).Capacity, func(r Recorded[*trace.Capacity]) {
-		to.Trace, to.Rate = &r, r.Of.MeanRate()
-	})
+func readTrace(d *decoder, key string, n *node) (assign assignment) {
+	recorded(d, key, (*trace.Options).ForCapacity, (*trace.Source).Capacity, func(r Recorded[*trace.Capacity]) {
+		assign = func(to *Direction) { to.Trace, to.Rate = &r, r.Of.MeanRate() }
+	}).read(key, n)
+	return assign
 }
 
-func (d *decoder) delayTrace(to *Direction) field {
-	return recorded(d, "delay_trace", (*trace.Options).ForDelays, (*trace.Source).Delays, func(r Recorded[*trace.Delays]) {
-		to.Delays, to.DelayTrace = &r, r.Of.Out
-		to.Delay, _ = r.Of.Out.Range()
-	})
+func readDelayTrace(d *decoder, key string, n *node) (assign assignment) {
+	recorded(d, key, (*trace.Options).ForDelays, (*trace.Source).Delays, func(r Recorded[*trace.Delays]) {
+		assign = func(to *Direction) {
+			to.Delays, to.DelayTrace = &r, r.Of.Out
+			to.Delay, _ = r.Of.Out.Range()
+		}
+	}).read(key, n)
+	return assign
 }

@@ -33,11 +33,12 @@ type Reply struct {
 
 // Direction is the settings and the counts of one direction of a link.
 type Direction struct {
-	From, To       string
-	Rate           units.Rate
-	HasTrace, Down bool
-	Delay, Jitter  time.Duration
-	Loss           string
+	From, To string
+	// Settings has all that can change, in words. Rate, Delay and Loss are those that wale watch steps through.
+	Settings string
+	Rate     units.Rate
+	Delay    time.Duration
+	Loss     string
 
 	Delivered units.Bytes
 	Dropped   int64
@@ -46,21 +47,7 @@ type Direction struct {
 	Queueing time.Duration
 }
 
-func (d Direction) String() string {
-	text := d.Rate.String()
-	if d.HasTrace {
-		text = "a trace"
-	} else if d.Rate == 0 {
-		text = "unlimited"
-	}
-	if d.Down {
-		text = "down, " + text
-	}
-	if text += fmt.Sprint(", delay ", d.Delay); d.Jitter > 0 {
-		text += fmt.Sprint(", jitter ", d.Jitter)
-	}
-	return fmt.Sprintf("%s → %s: %s, loss %s", d.From, d.To, text, d.Loss)
-}
+func (d Direction) String() string { return fmt.Sprintf("%s → %s: %s", d.From, d.To, d.Settings) }
 
 // ErrEnded is an emulation that is gone.
 var ErrEnded = errors.New("the emulation has ended")
