@@ -1,5 +1,5 @@
 name: cellular
-description: A made-up cellular link, whose rate changes each second, from 2 to 24 Mbit/s around a mean of 10. It has jitter, retries and a deep buffer.
+description: A made-up cellular link, whose rate changes each second, from 2 to 24 Mbit/s around a mean of 10. It has an RTT of 40 ms, jitter, retries and a deep buffer.
 duration: 40s
 warmup: 10s
 repeats: 5
@@ -33,5 +33,5 @@ sweep:
 report: {series: [goodput]}
 
 expect:
-  - {name: Uses a cellular link, metric: goodput, at_least: 5Mbit}
+  - {name: Uses a cellular link, metric: link_share, at_least: 50%}
   - {name: Keeps a cellular queue short, metric: queue_delay_p95, at_most: 200ms}

@@ -1,7 +1,6 @@
 name: long
-description: One flow on a path with an RTT of 600 ms.
+description: One flow on 10 Mbit/s with an RTT of 600 ms.
 duration: 60s
-warmup: 0s
 repeats: 5
 tcp: {stack: modern}
 live: {repeats: 2}
@@ -16,4 +15,4 @@ sweep:
 report: {series: [goodput]}
 
 expect:
-  - {name: Uses a long path, metric: goodput, at_least: 5Mbit}
+  - {name: Uses a long path, metric: link_share, at_least: 50%}

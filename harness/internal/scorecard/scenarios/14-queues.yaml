@@ -1,21 +1,22 @@
 name: queues
-description: Two flows behind each queue discipline, with a buffer of 500 packets.
-duration: 40s
+description: Two flows behind each queue discipline, on 3 or 15 Mbit/s, with an RTT of 80 ms and a buffer of 500 packets.
+duration: 25s
 warmup: 10s
 repeats: 5
 tcp: {stack: modern}
 live: {repeats: 2}
 
 links:
-  - {between: [server, client], rate: 10Mbit, delay: 20ms, buffer: 500p, queue: $queue}
+  - {between: [server, client], rate: $rate, delay: 40ms, buffer: 500p, queue: $queue}
 flows:
   - {name: tested, from: server, to: client, protocol: $protocol, count: 2, stagger: 1s}
 
 sweep:
   queue: [droptail, red, codel, fq_codel, pie]
+  rate: [3Mbit, 15Mbit]
   protocol: [reno]
 report: {series: [goodput]}
 
 expect:
-  - {name: Uses the link under every queue, metric: goodput, at_least: 5Mbit}
+  - {name: Uses the link under every queue, metric: link_share, at_least: 50%}
   - {name: Loses little under every queue, metric: efficiency, at_least: 95%}

@@ -1,5 +1,5 @@
 name: unequal
-description: Two flows with RTTs of 20 and 160 ms share a link.
+description: Two flows with RTTs of 20 and 160 ms share 6 Mbit/s.
 duration: 60s
 warmup: 20s
 repeats: 5
@@ -9,7 +9,7 @@ live: {repeats: 2}
 links:
   - {between: [near, router], delay: 1ms}
   - {between: [far, router], delay: 71ms}
-  - {between: [router, client], rate: 10Mbit, delay: 9ms}
+  - {between: [router, client], rate: 6Mbit, delay: 9ms}
 flows:
   - {name: near, from: near, to: client, protocol: $protocol}
   - {name: far, from: far, to: client, protocol: $protocol}
@@ -19,4 +19,4 @@ sweep:
 report: {series: [goodput]}
 
 expect:
-  - {name: Fair at unequal RTTs, metric: jain, at_least: 0.8}
+  - {name: Fair at unequal RTTs, metric: jain, at_least: 0.9}

@@ -1,0 +1,20 @@
+name: beside-long
+description: Downloads of 200 kB arrive at random and ask for a fifth of 10 Mbit/s, beside one long CUBIC flow. The RTT is 80 ms.
+duration: 40s
+warmup: 5s
+repeats: 5
+tcp: {stack: modern}
+live: {repeats: 2}
+
+links:
+  - {between: [server, client], rate: 10Mbit, delay: 40ms}
+flows:
+  - {name: tested, from: server, to: client, protocol: $protocol, size: 200kB, arrivals: 1.25/s, start: 5s}
+  - {name: long, from: server, to: client, protocol: cubic}
+
+sweep:
+  protocol: [reno]
+report: {series: [goodput]}
+
+expect:
+  - {name: Its short flows spare a long one, metric: link_share, flow: long, at_least: 40%}

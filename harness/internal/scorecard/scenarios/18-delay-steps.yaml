@@ -1,0 +1,19 @@
+name: delay-steps
+description: The RTT of a path of 16 Mbit/s steps between 40 and 160 ms every 15 s.
+duration: 60s
+warmup: 10s
+repeats: 5
+tcp: {stack: modern}
+live: {repeats: 2}
+
+links:
+  - {between: [server, client], rate: 16Mbit, delay: 20ms, changes: [{at: 15s, delay: 80ms}, {at: 30s, delay: 20ms}, {at: 45s, delay: 80ms}]}
+flows:
+  - {name: tested, from: server, to: client, protocol: $protocol}
+
+sweep:
+  protocol: [reno]
+report: {series: [goodput]}
+
+expect:
+  - {name: Stands a changing delay, metric: link_share, at_least: 50%}
