@@ -1,5 +1,5 @@
 name: beside-long
-description: Downloads of 200 kB arrive at random and ask for a fifth of 10 Mbit/s, beside one long CUBIC flow. The RTT is 80 ms.
+description: Downloads of 200 kB arrive at random and ask for a fifth of 10 Mbit/s, beside one long CUBIC flow. The RTT is 80 ms, and the buffer 0.25 or 1 BDP.
 duration: 40s
 warmup: 5s
 repeats: 5
@@ -7,12 +7,13 @@ tcp: {stack: modern}
 live: {repeats: 2}
 
 links:
-  - {between: [server, client], rate: 10Mbit, delay: 40ms}
+  - {between: [server, client], rate: 10Mbit, delay: 40ms, buffer: $buffer}
 flows:
   - {name: tested, from: server, to: client, protocol: $protocol, size: 200kB, arrivals: 1.25/s, start: 5s}
   - {name: long, from: server, to: client, protocol: cubic}
 
 sweep:
+  buffer: [0.25bdp, 1bdp]
   protocol: [reno]
 report: {series: [goodput]}
 

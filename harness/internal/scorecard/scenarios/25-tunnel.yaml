@@ -8,7 +8,7 @@ live: {repeats: 2}
 
 links:
   - {between: [server, entry], rate: 16Mbit, delay: 5ms}
-  - {between: [other, entry], delay: 5ms}
+  - {between: [other, entry], rate: 16Mbit, delay: 5ms}
   - {between: [entry, client], rate: $rate, delay: 30ms, feedback: false}
 flows:
   - {name: tested, from: server, to: client, protocol: $protocol}
