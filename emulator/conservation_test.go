@@ -138,7 +138,8 @@ func TestNothingGoesMissingWithEveryFeature(t *testing.T) {
 			from, to := nodes[random.IntN(len(nodes))], nodes[random.IntN(len(nodes))]
 			require.True(t, from.Inject(anyPacket(random, from, to, 60+random.IntN(1441))))
 			clock.RunUntil(clock.Now().Add(time.Duration(random.Int64N(int64(ms)))))
-			if link := random.IntN(len(hasTrace)); i%20 == 0 {
+			link := random.IntN(len(hasTrace))
+			if i%20 == 0 {
 				changeAnything(random, network.Links()[link], hasTrace[link])
 				books.audit(t, network)
 			}

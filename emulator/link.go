@@ -115,7 +115,7 @@ func newLink(network *Network, from, to *Node, config LinkConfig) *Link {
 	l.waiting.link, l.line.reorder = l, config.Reorder
 	l.packetLoss, _ = config.Loss.(PacketLoss)
 	l.timer = network.clock.NewTimer(l.deliver)
-	l.queue = (&dropTail{line: &l.waiting})
+	l.queue = &dropTail{line: &l.waiting}
 	if config.NewQueue != nil {
 		l.queue = config.NewQueue(&l.waiting)
 	}

@@ -96,8 +96,8 @@ func (f *FIFO) Pop() *Packet {
 	p := f.head
 	if p != nil {
 		f.head = p.next
-		// A packet that has waited among many has left the cache. This way, the next is back in time.
 		f.len--
+		// A packet that has waited among many has left the cache. This way, the next is back in time.
 		if f.len > cachedPackets {
 			prefetch.Two(unsafe.Pointer(f.head.next), unsafe.Pointer(unsafe.SliceData(f.head.Data)))
 		}

@@ -90,7 +90,8 @@ func (q *dualPI2) Enqueue(now units.Time, p *emulator.Packet) {
 }
 
 func (q *dualPI2) Dequeue(now units.Time) *emulator.Packet {
-	for q.catchUp(now); q.lowLatency.Len()+q.classic.Len() > 0; {
+	q.catchUp(now)
+	for q.lowLatency.Len()+q.classic.Len() > 0 {
 		var p *emulator.Packet
 		var passes bool
 		if q.lowLatency.Len() > 0 && (q.classic.Len() == 0 || q.passedOver < dualTurns) {

@@ -87,8 +87,8 @@ func (q *fqCoDel) Dequeue(now units.Time) *emulator.Packet {
 			f.credits -= p.Size()
 			return p
 		}
-		// A flow that could be new again at once would starve the old ones.
 		list.pop()
+		// A flow that could be new again at once would starve the old ones.
 		if list == &q.newFlows {
 			q.oldFlows.push(f)
 		}

@@ -45,7 +45,8 @@ func (b *breaker) Fill(dst []byte, offset units.Bytes) {
 	if *repaired {
 		b.excess += repairsPerLoss
 	}
-	*repaired, b.excess = true, max(b.excess-1, 0)
+	*repaired = true
+	b.excess = max(b.excess-1, 0)
 	if b.excess > spareLosses*repairsPerLoss {
 		b.fail(errFlooding)
 	}

@@ -115,11 +115,11 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 func (s *sender) scheduleControl(now units.Time) {
 	if s.phase == opening {
 		s.nextControl, s.openRetry = now.Add(s.openRetry), min(2*s.openRetry, lastOpenRetry)
-	} else {
-		s.nextControl = s.nextControl.Add(s.control.interval)
-		if s.nextControl <= now {
-			s.nextControl = now.Add(s.control.interval)
-		}
+		return
+	}
+	s.nextControl = s.nextControl.Add(s.control.interval)
+	if s.nextControl <= now {
+		s.nextControl = now.Add(s.control.interval)
 	}
 }
 

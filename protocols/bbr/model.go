@@ -57,7 +57,8 @@ func (m *model) onAck(ack *tcp.Ack, heldBack bool) {
 }
 
 func (m *model) noteRate(rate units.Rate) {
-	for m.sampledRound = max(m.sampledRound, m.round-bandwidthRounds); m.sampledRound < m.round; {
+	m.sampledRound = max(m.sampledRound, m.round-bandwidthRounds)
+	for m.sampledRound < m.round {
 		m.sampledRound++
 		m.byRound[m.sampledRound%bandwidthRounds] = 0
 	}

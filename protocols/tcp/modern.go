@@ -153,11 +153,10 @@ func (m *modern) sendProbe(now units.Time, buf []byte) (size int) {
 		size, m.probe.resent = m.sendNew(now, buf, data), false
 	} else {
 		data, allowed = m.dataFor(m.ledger.at(last))
-		if allowed {
-			size, m.probe.resent = m.resend(now, buf, last, data), true
-		} else {
+		if !allowed {
 			return 0
 		}
+		size, m.probe.resent = m.resend(now, buf, last, data), true
 	}
 	m.probe.end = m.sndMax
 	return size

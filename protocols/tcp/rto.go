@@ -32,7 +32,8 @@ func (e *rtoEstimator) sample(rtt time.Duration) {
 	} else {
 		e.srtt, e.rttvar, e.measured = rtt, rtt/2, true
 	}
-	e.base, e.backoffs = max(e.srtt+max(clockGranular, 4*e.rttvar), e.floor), 0
+	e.backoffs = 0
+	e.base = max(e.srtt+max(clockGranular, 4*e.rttvar), e.floor)
 	if e.floorsVariance {
 		e.base = max(e.base, e.srtt+e.floor)
 	}
