@@ -20,7 +20,7 @@ const (
 // what arrives. Each mechanism that they join has a file of its own.
 type modern struct {
 	*sender
-	ledger    ledger
+	rtxQueue  rtxQueue
 	rack      rack
 	probe     tailProbe
 	reduction rateReduction
@@ -67,12 +67,12 @@ func (m *modern) transmit(now units.Time, buf []byte) int {
 			return size
 		}
 	}
-	if m.ledger.count[inNetwork] >= m.window() && !m.owesRepair {
+	if m.rtxQueue.count[inNetwork] >= m.window() && !m.owesRepair {
 		m.fullUpTo = m.sndMax
-		m.pacer.rest()
+		m.pacer.idle()
 		return 0
 	}
-	number, repair := m.ledger.nextLost()
+	number, repair := m.rtxQueue.nextLost()
 	if repair == nil && m.owesRepair {
 		m.owesRepair = false
 		return m.transmit(now, buf)
@@ -81,7 +81,7 @@ func (m *modern) transmit(now units.Time, buf []byte) int {
 	switch {
 	case !allowed:
 		m.delivery.appLimited = repair == nil && m.sndMax > m.end
-		m.pacer.rest()
+		m.pacer.idle()
 		return 0
 	case !m.pacer.allows(now):
 		return 0
@@ -110,23 +110,23 @@ func (m *modern) sendNew(now units.Time, buf []byte, data span) int {
 	size, next := m.putSegment(now, buf, data.start, data.end-data.start)
 	// The last data leaves room in the window that nothing fills.
 	m.delivery.appLimited = next > m.end
-	mark := m.delivery.mark(now, m.ledger.len() == 0)
-	m.ledger.add(now, span{data.start, next}).delivery = mark
+	mark := m.delivery.mark(now, m.rtxQueue.len() == 0)
+	m.rtxQueue.add(now, span{data.start, next}).delivery = mark
 	m.onSent(now, data)
 	return size
 }
 
 func (m *modern) resend(now units.Time, buf []byte, number int, data span) int {
-	r, sent := m.ledger.at(number), m.sndMax
+	r, sent := m.rtxQueue.at(number), m.sndMax
 	size, next := m.putSegment(now, buf, data.start, data.end-data.start)
-	m.ledger.resend(now, number, r.end+m.sndMax-sent)
+	m.rtxQueue.resend(now, number, r.end+m.sndMax-sent)
 	m.owesRepair = false
 	r.delivery = m.delivery.mark(now, false)
 	m.onSent(now, data)
 	if m.isRepairing() {
 		m.undo.onResent(now, span{data.start, next})
 	}
-	if number == m.ledger.first {
+	if number == m.rtxQueue.first {
 		m.restartTimer(now) // its ACK is a whole round trip away
 	}
 	return size
@@ -140,19 +140,19 @@ func (m *modern) onSent(now units.Time, data span) {
 
 func (m *modern) scheduleProbe(now units.Time) {
 	m.probe.timer = units.Never
-	if m.ledger.len() > 0 && !m.isRepairing() && m.ledger.count[held] == 0 {
-		m.probe.schedule(now, &m.rto, m.ledger.len(), m.timer)
+	if m.rtxQueue.len() > 0 && !m.isRepairing() && m.rtxQueue.count[sacked] == 0 {
+		m.probe.schedule(now, &m.rto, m.rtxQueue.len(), m.timer)
 	}
 }
 
 // sendProbe prefers new data, whatever the congestion window.
 func (m *modern) sendProbe(now units.Time, buf []byte) (size int) {
 	m.probe.owed = false
-	last := m.ledger.first + m.ledger.len() - 1
+	last := m.rtxQueue.first + m.rtxQueue.len() - 1
 	if data, allowed := m.dataFor(nil); allowed {
 		size, m.probe.resent = m.sendNew(now, buf, data), false
 	} else {
-		data, allowed = m.dataFor(m.ledger.at(last))
+		data, allowed = m.dataFor(m.rtxQueue.at(last))
 		if !allowed {
 			return 0
 		}
@@ -166,8 +166,8 @@ func (m *modern) sendProbe(now units.Time, buf []byte) (size int) {
 func (m *modern) onTimers(now units.Time) {
 	if now >= m.rack.timer {
 		if m.detectLosses(now) > 0 {
-			m.onLossDetected(now, m.ledger.len())
-			m.reduction.onDelivered(1, m.ledger.count[inNetwork], m.target(), false)
+			m.onLossDetected(now, m.rtxQueue.len())
+			m.reduction.onDelivered(1, m.rtxQueue.count[inNetwork], m.target(), false)
 		}
 	}
 	if now >= m.probe.timer {
@@ -180,11 +180,11 @@ func (m *modern) onTimers(now units.Time) {
 }
 
 func (m *modern) reorderingWindow() time.Duration {
-	return m.rack.window(m.isRepairing(), m.ledger.count[held], m.rto.srtt)
+	return m.rack.window(m.isRepairing(), m.rtxQueue.count[sacked], m.rto.srtt)
 }
 
 func (m *modern) detectLosses(now units.Time) units.Bytes {
-	return m.rack.detect(now, &m.ledger, m.reorderingWindow())
+	return m.rack.detect(now, &m.rtxQueue, m.reorderingWindow())
 }
 
 // onLossDetected cuts once for a window of data, be it for a loss or for a mark.
@@ -207,7 +207,7 @@ func (m *modern) reduce(loss Loss) {
 }
 
 func (m *modern) onTimeout(now units.Time) {
-	loss := Loss{Now: now, Signal: Timeout, Flight: min(m.ledger.len(), m.target())}
+	loss := Loss{Now: now, Signal: Timeout, Flight: min(m.rtxQueue.len(), m.target())}
 	switch {
 	case m.timedOut:
 		loss.Signal = RepeatedTimeout
@@ -225,16 +225,16 @@ func (m *modern) onTimeout(now units.Time) {
 func (m *modern) loseOverdue(now units.Time) {
 	m.probe.cancel()
 	m.rack.timer = units.Never
-	if m.ledger.len() == 0 {
+	if m.rtxQueue.len() == 0 {
 		return
 	}
-	head, patience := m.ledger.at(m.ledger.first), m.rack.rtt+m.reorderingWindow()
-	reneged := head.where == held
+	head, patience := m.rtxQueue.at(m.rtxQueue.first), m.rack.rtt+m.reorderingWindow()
+	reneged := head.state == sacked
 	m.owesRepair = true
-	m.ledger.review(func(r *record) whereabouts {
-		if r == head || reneged || m.sndWnd == 0 && r.where != held || r.where == inNetwork && r.sentAt.Add(patience) <= now {
+	m.rtxQueue.reclassify(func(r *record) segmentState {
+		if r == head || reneged || m.sndWnd == 0 && r.state != sacked || r.state == inNetwork && r.sentAt.Add(patience) <= now {
 			return lost
 		}
-		return r.where
+		return r.state
 	})
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/wale/wale/units"
 )
 
-// news is what one ACK tells of the segments.
-type news struct {
+// ackSummary is what one ACK tells of the segments.
+type ackSummary struct {
 	segments  int
 	fack      units.Bytes // RACK's, before the ACK
 	timed     *record     // the newest that was sent only once, or nil
@@ -19,8 +19,8 @@ type news struct {
 // onAck takes the ACK through these stages: what has arrived, the end of a phase, what is lost,
 // the controller, and the start of a phase.
 func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
-	outstanding := m.ledger.len()
-	ack.Modern, ack.Flight, ack.WindowUnused = true, m.ledger.count[inNetwork], m.sndUna >= m.fullUpTo
+	outstanding := m.rtxQueue.len()
+	ack.Modern, ack.Flight, ack.WindowUnused = true, m.rtxQueue.count[inNetwork], m.sndUna >= m.fullUpTo
 	m.sndUna = ack.Through
 	n := m.noteArrivals(now, segment, ack)
 	m.measure(now, segment, n.timed, ack)
@@ -37,10 +37,10 @@ func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 
 	ack.Lost = m.detectLosses(now)
 	// What was lost of the data sent during a recovery is a loss of the next window, even if it has been resent.
-	hasLoss := ack.Lost > 0 || wasRepairing && m.phase == open && m.ledger.resentCount+m.ledger.count[lost] > 0
+	hasLoss := ack.Lost > 0 || wasRepairing && m.phase == open && m.rtxQueue.resentCount+m.rtxQueue.count[lost] > 0
 	cutsForLoss := m.phase == open && (hasLoss || probeRepaired)
 	cutsForMark := m.phase == open && !cutsForLoss && echoesMark && m.sndUna > m.marks.cutAt
-	ack.InFlight, ack.Repairing = m.ledger.inFlight, m.isRepairing() || hasLoss
+	ack.InFlight, ack.Repairing = m.rtxQueue.inFlight, m.isRepairing() || hasLoss
 	ack.InRecovery = m.isReducing() || cutsForLoss || cutsForMark
 	if !ack.InRecovery && !ack.WindowUnused && (ack.Acked > 0 || m.rack.reorders) {
 		ack.Credit = n.segments
@@ -60,7 +60,7 @@ func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 		m.reduce(Loss{Now: now, Flight: m.target()})
 	}
 	if m.isReducing() && (n.segments > 0 || ack.Lost > 0) {
-		m.reduction.onDelivered(n.segments, m.ledger.count[inNetwork], m.target(), ack.Acked > 0 && ack.Lost == 0)
+		m.reduction.onDelivered(n.segments, m.rtxQueue.count[inNetwork], m.target(), ack.Acked > 0 && ack.Lost == 0)
 	}
 	if ack.Acked > 0 {
 		m.restartTimer(now)
@@ -70,8 +70,8 @@ func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 	}
 }
 
-func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) news {
-	n := news{fack: m.rack.fack}
+func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) ackSummary {
+	n := ackSummary{fack: m.rack.fack}
 	arrived := func(r *record) {
 		n.segments++
 		ack.Delivered += units.Bytes(r.size)
@@ -82,8 +82,8 @@ func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) news 
 		}
 	}
 	repaired := false
-	for r := m.ledger.popAcked(m.sndUna); r != nil; r = m.ledger.popAcked(m.sndUna) {
-		if r.where != held {
+	for r := m.rtxQueue.popAcked(m.sndUna); r != nil; r = m.rtxQueue.popAcked(m.sndUna) {
+		if r.state != sacked {
 			arrived(r)
 			repaired = repaired || r.resent
 		}
@@ -109,7 +109,7 @@ func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) news 
 			n.duplicate = first
 		}
 		if data.start > m.sndUna {
-			m.ledger.hold(data, m.segmentSize, arrived)
+			m.rtxQueue.markSacked(data, m.segmentSize, arrived)
 		}
 	}
 	return n
@@ -148,15 +148,15 @@ func (m *modern) undoIfNeedless(segment *wire.TCP, ack *Ack, duplicate span) (wi
 	originalArrived := ack.Acked > 0 && m.timestamps && m.isRepairing() && u.predates(segment.TSEcr)
 	switch {
 	case m.phase == afterTimeout && (originalArrived || u.isProven()):
-		m.ledger.review(func(r *record) whereabouts {
-			if r.where == lost {
+		m.rtxQueue.reclassify(func(r *record) segmentState {
+			if r.state == lost {
 				return inNetwork
 			}
-			return r.where
+			return r.state
 		})
-	case m.ledger.count[lost] > 0:
+	case m.rtxQueue.count[lost] > 0:
 		return 0
-	case originalArrived && m.ledger.resentCount == 0:
+	case originalArrived && m.rtxQueue.resentCount == 0:
 		m.rack.reorders = true
 	case !u.isProven():
 		return 0

@@ -31,7 +31,7 @@ func (p *pacer) allows(now units.Time) bool {
 	return !p.waiting
 }
 
-func (p *pacer) rest() { p.waiting, p.behind = false, false }
+func (p *pacer) idle() { p.waiting, p.behind = false, false }
 
 func (p *pacer) onSent(now units.Time, size units.Bytes) {
 	if rate := p.rate(); rate > 0 {

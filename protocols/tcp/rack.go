@@ -66,15 +66,15 @@ func (k *rack) window(repairing bool, heldCount int, srtt time.Duration) time.Du
 }
 
 // detect returns the data that it finds lost, and sets the timer for the next that may be.
-func (k *rack) detect(now units.Time, l *ledger, window time.Duration) (found units.Bytes) {
+func (k *rack) detect(now units.Time, q *rtxQueue, window time.Duration) (found units.Bytes) {
 	k.timer = units.Never
-	for number, r := l.oldest(); r != nil && r.serial < k.newest; number, r = l.oldest() {
+	for number, r := q.oldest(); r != nil && r.serial < k.newest; number, r = q.oldest() {
 		if due := r.sentAt.Add(k.rtt + window); due > now {
 			k.timer = due
 			break
 		}
 		found += units.Bytes(r.size)
-		l.lose(number)
+		q.lose(number)
 	}
 	return found
 }

@@ -9,11 +9,11 @@ import (
 func (s *sender) onSACK(now units.Time, segment *wire.TCP) {
 	s.board.onAck(s.sndUna)
 	var blocks [wire.MaxSACKBlocks]wire.SACKBlock
-	r, news := &s.recovery, false
+	r, sacksMore := &s.recovery, false
 	for _, block := range segment.SACKBlocks(blocks[:0]) {
 		held := span{offsetOf(block.Left, s.iss, s.sndUna), offsetOf(block.Right, s.iss, s.sndUna)}
 		if held.start > s.sndUna && held.end <= s.sndMax && s.board.onBlock(held) {
-			news = true
+			sacksMore = true
 			if r.active && held.end <= r.recover {
 				// The first retransmission is queued behind this data, so it cannot be overdue.
 				// The timeout alone may not know that, as it lags behind a queue that fills.
@@ -25,7 +25,7 @@ func (s *sender) onSACK(now units.Time, segment *wire.TCP) {
 	if r.active || s.sndUna < r.recover || len(s.board.sacked.items()) == 0 {
 		return
 	}
-	if news {
+	if sacksMore {
 		r.duplicates++
 	}
 	if r.duplicates >= duplicateThreshold || s.board.lostBelow() > s.sndUna {
