@@ -5,19 +5,19 @@ import "github.com/wale/wale/units"
 // Clock is virtual time and the timers that wait on it. The zero value stands at time zero.
 type Clock struct {
 	now     units.Time
-	heap    []appointment
+	heap    []dueTimer
 	serial  uint64
 	stopped bool
 }
 
 // Timers due at the same instant fire in the order in which they were set.
-type appointment struct {
+type dueTimer struct {
 	at     units.Time
 	serial uint64
 	timer  *Timer
 }
 
-func (a appointment) before(b appointment) bool {
+func (a dueTimer) before(b dueTimer) bool {
 	return a.at < b.at || (a.at == b.at && a.serial < b.serial)
 }
 
@@ -80,10 +80,10 @@ func (t *Timer) Set(at units.Time) {
 	}
 	if t.index == notQueued {
 		t.index = len(c.heap)
-		c.heap = append(c.heap, appointment{})
+		c.heap = append(c.heap, dueTimer{})
 	}
 	c.serial++
-	c.place(t.index, appointment{at: t.at, serial: c.serial, timer: t})
+	c.place(t.index, dueTimer{at: t.at, serial: c.serial, timer: t})
 }
 
 // SetNoLaterThan only ever makes the deadline earlier. It suits a deadline that recedes with
@@ -106,7 +106,7 @@ func (c *Clock) remove(t *Timer) {
 }
 
 // place sifts the hole up or down to where a belongs, and puts a there.
-func (c *Clock) place(hole int, a appointment) {
+func (c *Clock) place(hole int, a dueTimer) {
 	heap := c.heap
 	fill := func(from int) {
 		heap[hole] = heap[from]

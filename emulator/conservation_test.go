@@ -42,8 +42,8 @@ func drawEveryFeature(t *rapid.T) emulator.LinkConfig {
 	return link
 }
 
-// ledger weighs what enters and leaves a network.
-type ledger struct {
+// balance weighs what enters and leaves a network.
+type balance struct {
 	weigh       func(*emulator.Packet) int
 	sent, ended int
 	drops       map[emulator.DropCause]int64
@@ -54,7 +54,7 @@ func payloadSize(p *emulator.Packet) int {
 	return len(body)
 }
 
-func (l *ledger) config() emulator.Config {
+func (l *balance) config() emulator.Config {
 	l.drops = map[emulator.DropCause]int64{}
 	return emulator.Config{
 		OnSend:    func(_ units.Time, p *emulator.Packet) { l.sent += l.weigh(p) },
@@ -68,7 +68,7 @@ func (l *ledger) config() emulator.Config {
 	}
 }
 
-func (l *ledger) audit(t require.TestingT, network *emulator.Network) (held int64) {
+func (l *balance) audit(t require.TestingT, network *emulator.Network) (held int64) {
 	var full, lost int64
 	for _, link := range network.Links() {
 		c := link.Counters()
@@ -115,12 +115,12 @@ func changeAnything(random *rand.Rand, link *emulator.Link, hasTrace bool) {
 func TestNothingGoesMissingWithEveryFeature(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		// Cutting up conserves the bytes behind IP headers; duplicates are counted by the packet.
-		books, mayDuplicate := ledger{weigh: payloadSize}, rapid.Bool().Draw(t, "duplicates")
+		totals, mayDuplicate := balance{weigh: payloadSize}, rapid.Bool().Draw(t, "duplicates")
 		if mayDuplicate {
-			books.weigh = func(*emulator.Packet) int { return 1 }
+			totals.weigh = func(*emulator.Packet) int { return 1 }
 		}
 		var hasTrace []bool
-		network := emulator.NewNetwork(books.config())
+		network := emulator.NewNetwork(totals.config())
 		nodes, clock := drawTopology(t, network, func(t *rapid.T) emulator.LinkConfig {
 			link := drawEveryFeature(t)
 			if mayDuplicate {
@@ -141,15 +141,15 @@ func TestNothingGoesMissingWithEveryFeature(t *testing.T) {
 			link := random.IntN(len(hasTrace))
 			if i%20 == 0 {
 				changeAnything(random, network.Links()[link], hasTrace[link])
-				books.audit(t, network)
+				totals.audit(t, network)
 			}
 		}
 		clock.RunUntil(units.At(time.Hour))
-		require.Zero(t, books.audit(t, network), "held")
+		require.Zero(t, totals.audit(t, network), "held")
 		for _, link := range network.Links() {
-			books.sent += int(link.Counters().Duplicated)
+			totals.sent += int(link.Counters().Duplicated)
 		}
-		require.Equal(t, books.sent, books.ended)
+		require.Equal(t, totals.sent, totals.ended)
 	})
 }
 

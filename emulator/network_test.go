@@ -54,7 +54,7 @@ func TestEveryPacketIsAccountedFor(t *testing.T) {
 		var sent, received int64
 		drops := map[emulator.DropCause]int64{}
 		meetFate := func(p *emulator.Packet) {
-			if wire.IPv4(p.Data).Protocol() == wire.ProtoUDP { // not a router's complaint
+			if wire.IPv4(p.Data).Protocol() == wire.ProtoUDP { // not a router's reason
 				fates[idOf(p.Data)]++
 			}
 		}

@@ -15,7 +15,7 @@ func (n *Node) arrive(now units.Time, p *Packet) {
 	case p.ip().Age():
 		n.forward(now, p)
 	default:
-		n.complain(now, p, wire.TimeExceeded, 0)
+		n.sendICMPError(now, p, wire.TimeExceeded, 0)
 		n.network.drop(p, Expired)
 	}
 }
@@ -33,7 +33,7 @@ func (n *Node) forward(now units.Time, p *Packet) {
 	}
 	// No route starts here, so the packet has not left its source. A gateway would say so.
 	if len(n.edges) > 0 {
-		n.edges[0].link.to.complain(now, p, wire.NoRoute, 0)
+		n.edges[0].link.to.sendICMPError(now, p, wire.NoRoute, 0)
 	}
 	n.network.drop(p, Unroutable)
 }
@@ -45,7 +45,7 @@ func (n *Node) sendOn(now units.Time, p *Packet, link *Link) {
 	case p.ip().MayFragment():
 		n.fragment(now, p, link)
 	default:
-		n.complain(now, p, wire.TooBig, link.config.MTU)
+		n.sendICMPError(now, p, wire.TooBig, link.config.MTU)
 		n.network.drop(p, TooBig)
 	}
 }
@@ -74,7 +74,7 @@ func (n *Node) answer(now units.Time, p *Packet) {
 		n.network.pool.put(p)
 	default:
 		if protocol == wire.ProtoTCP || protocol == wire.ProtoUDP {
-			n.complain(now, p, wire.PortClosed, 0)
+			n.sendICMPError(now, p, wire.PortClosed, 0)
 		}
 		n.network.drop(p, Unclaimed)
 	}
@@ -91,14 +91,14 @@ func (n *Node) sendInPieces(now units.Time, whole wire.IP, to *Node) {
 	}
 }
 
-// complain sends an ICMP error to the source of p.
-func (n *Node) complain(now units.Time, p *Packet, complaint wire.Complaint, mtu units.Bytes) {
+// sendICMPError sends an ICMP error to the source of p.
+func (n *Node) sendICMPError(now units.Time, p *Packet, reason wire.ICMPError, mtu units.Bytes) {
 	from := n.Addr()
 	if p.ip().IsV6() {
 		from = n.Addr6()
 	}
 	room := n.pathMTU(p.source) // nobody would report that the error itself is too big
-	n.reply(now, p, func(b []byte) wire.IP { return wire.PutComplaint(b[:room], complaint, p.ip(), from, int(mtu)) })
+	n.reply(now, p, func(b []byte) wire.IP { return wire.PutICMPError(b[:room], reason, p.ip(), from, int(mtu)) })
 }
 
 // pathMTU returns the largest packet that gets from n to a node that it has a route to.

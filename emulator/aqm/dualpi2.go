@@ -47,7 +47,7 @@ func (c DualPI2) New(line *emulator.Line, _ *rand.Rand) emulator.Queue {
 type dualPI2 struct {
 	config              DualPI2
 	line                *emulator.Line
-	lowLatency, classic lane
+	lowLatency, classic subqueue
 	passedOver          int // low-latency packets that have gone while a classic one waited
 
 	alpha, beta      float64
@@ -56,24 +56,24 @@ type dualPI2 struct {
 	base             float64 // p′
 }
 
-type lane struct {
+type subqueue struct {
 	emulator.FIFO
 	likelihood float64
 }
 
-func (l *lane) delay(now units.Time) time.Duration {
-	if l.Len() == 0 {
+func (s *subqueue) delay(now units.Time) time.Duration {
+	if s.Len() == 0 {
 		return 0
 	}
-	return max(now.Sub(l.Front().QueuedAt()), 0)
+	return max(now.Sub(s.Front().QueuedAt()), 0)
 }
 
-func (l *lane) picks(probability float64) bool {
-	l.likelihood += probability
-	if l.likelihood <= 1 {
+func (s *subqueue) picks(probability float64) bool {
+	s.likelihood += probability
+	if s.likelihood <= 1 {
 		return false
 	}
-	l.likelihood--
+	s.likelihood--
 	return true
 }
 

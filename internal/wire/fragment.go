@@ -41,23 +41,23 @@ func blankUncopiedOptions(options []byte) {
 	}
 }
 
-// place is where a fragment belongs.
-type place struct {
+// fragmentHeader is where a fragment belongs.
+type fragmentHeader struct {
 	id     uint32
 	offset int
 	more   bool
 }
 
-// place is for fragments only.
-func (p IP) place() place {
+// fragmentHeader is for fragments only.
+func (p IP) fragmentHeader() fragmentHeader {
 	if p.IsV6() {
 		_, body, _ := p.Transport()
 		header := p[len(p)-len(body)-fragmentSize:]
 		position := binary.BigEndian.Uint16(header[2:])
-		return place{id: binary.BigEndian.Uint32(header[4:]), offset: int(position &^ 7), more: position&1 != 0}
+		return fragmentHeader{id: binary.BigEndian.Uint32(header[4:]), offset: int(position &^ 7), more: position&1 != 0}
 	}
 	position := binary.BigEndian.Uint16(p[6:])
-	return place{id: uint32(binary.BigEndian.Uint16(p[4:])), offset: 8 * int(position&offsetBits), more: position&moreFragments != 0}
+	return fragmentHeader{id: uint32(binary.BigEndian.Uint16(p[4:])), offset: 8 * int(position&offsetBits), more: position&moreFragments != 0}
 }
 
 // PutOwnFragment is PutFragment for the source of a packet that PutIP has written, which may cut

@@ -5,21 +5,21 @@ import (
 	"net/netip"
 )
 
-// Complaint is why a node cannot pass a packet on.
-type Complaint int
+// ICMPError is why a node cannot pass a packet on.
+type ICMPError int
 
-// The complaints.
+// The ICMP errors.
 const (
-	NoRoute Complaint = iota
+	NoRoute ICMPError = iota
 	PortClosed
 	TooBig
 	TimeExceeded
 )
 
-// The ICMP type and code of each complaint (RFC 792 and RFC 4443).
+// The ICMP type and code of each reason (RFC 792 and RFC 4443).
 var (
-	complaints4 = [...]uint16{NoRoute: 3<<8 | 1, PortClosed: 3<<8 | 3, TooBig: 3<<8 | 4, TimeExceeded: 11 << 8}
-	complaints6 = [...]uint16{NoRoute: 1<<8 | 3, PortClosed: 1<<8 | 4, TooBig: 2 << 8, TimeExceeded: 3 << 8}
+	typeAndCode4 = [...]uint16{NoRoute: 3<<8 | 1, PortClosed: 3<<8 | 3, TooBig: 3<<8 | 4, TimeExceeded: 11 << 8}
+	typeAndCode6 = [...]uint16{NoRoute: 1<<8 | 3, PortClosed: 1<<8 | 4, TooBig: 2 << 8, TimeExceeded: 3 << 8}
 )
 
 const (
@@ -30,21 +30,21 @@ const (
 	largestError6 = 1280
 )
 
-// PutComplaint writes the ICMP error that from sends about a packet, and returns it. For TooBig,
+// PutICMPError writes the ICMP error that from sends about a packet, and returns it. For TooBig,
 // mtu is what would fit. It returns nil for a packet that must draw none, such as another error.
-func PutComplaint(b []byte, c Complaint, about IP, from netip.Addr, mtu int) IP {
+func PutICMPError(b []byte, reason ICMPError, about IP, from netip.Addr, mtu int) IP {
 	protocol, body, isFragment := about.Transport()
 	isICMP := protocol == ProtoICMP || protocol == ProtoICMPv6
 	// RFC 1812, section 4.3.2.7. Private addresses count as global here.
 	isUnicast := about.Src().IsGlobalUnicast() && about.Dst().IsGlobalUnicast()
-	if !isUnicast || (isFragment && about.place().offset > 0) || (isICMP && !isEcho(protocol, body)) {
+	if !isUnicast || (isFragment && about.fragmentHeader().offset > 0) || (isICMP && !isEcho(protocol, body)) {
 		return nil
 	}
-	header, largest, kind, protocol := IPv4Size, largestError4, complaints4[c], uint8(ProtoICMP)
+	header, largest, kind, protocol := IPv4Size, largestError4, typeAndCode4[reason], uint8(ProtoICMP)
 	if about.IsV6() {
-		header, largest, kind, protocol = IPv6Size, largestError6, complaints6[c], ProtoICMPv6
+		header, largest, kind, protocol = IPv6Size, largestError6, typeAndCode6[reason], ProtoICMPv6
 	}
-	if c != TooBig {
+	if reason != TooBig {
 		mtu = 0
 	}
 	b = b[:min(len(b), largest, header+ICMPSize+len(about))]

@@ -9,26 +9,26 @@ import (
 	"github.com/wale/wale/internal/wire"
 )
 
-func TestComplaintsMatchGopacket(t *testing.T) {
+func TestICMPErrorsMatchGopacket(t *testing.T) {
 	type message struct{ kind, code uint8 }
-	for complaint, want := range map[wire.Complaint][2]message{
+	for reason, want := range map[wire.ICMPError][2]message{
 		wire.NoRoute: {{3, 1}, {1, 3}}, wire.PortClosed: {{3, 3}, {1, 4}}, wire.TooBig: {{3, 4}, {2, 0}}, wire.TimeExceeded: {{11, 0}, {3, 0}},
 	} {
 		for i, v := range versions {
 			for _, size := range []int{1, 1400} {
 				about, word := v.udp(t, 1, 0, noise(size)), uint32(0)
-				if complaint == wire.TooBig {
+				if reason == wire.TooBig {
 					word = 1300
 				}
 				quoted := about[:min(len(about), []int{576 - 28, 1280 - 48}[i])]
 				require.Equal(t, v.between(v.router, v.src).message(t, want[i].kind, want[i].code, word, quoted),
-					wire.PutComplaint(staleBytes(1500), complaint, about, v.router, 1300))
+					wire.PutICMPError(staleBytes(1500), reason, about, v.router, 1300))
 			}
 		}
 	}
 }
 
-func TestOnlySomePacketsDrawAComplaint(t *testing.T) {
+func TestOnlySomePacketsDrawAnICMPError(t *testing.T) {
 	first, next := wire.IPv4(withIPOptions(t)).PutFragment(staleBytes(68), 0)
 	later, _ := wire.IPv4(withIPOptions(t)).PutFragment(staleBytes(68), next)
 	addr := netip.MustParseAddr
@@ -49,7 +49,7 @@ func TestOnlySomePacketsDrawAComplaint(t *testing.T) {
 		"from a group":     {about: v4.between(addr("224.0.0.1"), v4.dst).udp(t, 1, 0, nil)},
 		"without a source": {about: v6.between(addr("::"), v6.dst).udp(t, 1, 0, nil)},
 	} {
-		require.Equal(t, test.draws, wire.PutComplaint(staleBytes(1500), wire.TimeExceeded, test.about, test.about.Dst(), 0) != nil, name)
+		require.Equal(t, test.draws, wire.PutICMPError(staleBytes(1500), wire.TimeExceeded, test.about, test.about.Dst(), 0) != nil, name)
 	}
 }
 
@@ -66,8 +66,8 @@ func TestEchoReplyMatchesGopacket(t *testing.T) {
 func FuzzReplies(f *testing.F) {
 	fuzzPackets(f, func(t *testing.T, p wire.IP, room uint16) {
 		t.Helper()
-		complaint := wire.PutComplaint(staleBytes(int(room)), wire.TooBig, p, p.Dst(), 1280)
-		for _, reply := range []wire.IP{complaint, wire.PutEchoReply(staleBytes(int(room)), p)} {
+		icmpError := wire.PutICMPError(staleBytes(int(room)), wire.TooBig, p, p.Dst(), 1280)
+		for _, reply := range []wire.IP{icmpError, wire.PutEchoReply(staleBytes(int(room)), p)} {
 			if reply != nil {
 				_, ok := wire.ParseIP(reply)
 				require.True(t, ok)
@@ -75,8 +75,8 @@ func FuzzReplies(f *testing.F) {
 				require.Nil(t, wire.PutEchoReply(staleBytes(1500), reply))
 			}
 		}
-		if complaint != nil {
-			require.Nil(t, wire.PutComplaint(staleBytes(1500), wire.NoRoute, complaint, p.Src(), 0))
+		if icmpError != nil {
+			require.Nil(t, wire.PutICMPError(staleBytes(1500), wire.NoRoute, icmpError, p.Src(), 0))
 		}
 	})
 }

@@ -30,7 +30,7 @@ type assembly struct {
 // Add takes a fragment. If that was the last one missing, it returns the packet, without IP options.
 func (r *Reassembler) Add(fragment IP) IP {
 	protocol, body, _ := fragment.Transport()
-	at := fragment.place()
+	at := fragment.fragmentHeader()
 	end, header := at.offset+len(body), IPv4Size
 	if end > math.MaxUint16-header || (at.more && len(body)%8 != 0) {
 		return nil

@@ -32,15 +32,15 @@ const (
 
 // config holds the options. Zero in a number means that it is derived from the path.
 type config struct {
-	alpha       acceleration
-	step        acceleration // p
-	decrease    float64      // q
-	fixedAlpha  bool
-	interval    time.Duration // Δ
-	initialRate units.PacketRate
-	estimate    estimate
-	router      router
-	reading     reading
+	alpha        acceleration
+	step         acceleration // p
+	decrease     float64      // q
+	fixedAlpha   bool
+	interval     time.Duration // Δ
+	initialRate  units.PacketRate
+	estimate     estimate
+	router       router
+	markingRules markingRules
 	// The papers have neither bound.
 	noAlphaFloor, noRateLimit bool
 	// noFollowing leaves the rate to the law alone, as the papers do.
@@ -66,9 +66,9 @@ func (c *config) Options() []protocols.Option {
 		protocols.NewOption("alpha_floor", "false lets α fall below a 64th of the first α (true)", &c.noAlphaFloor, parseNegated),
 		protocols.NewOption("rate_limit", "false lets the rate exceed twice the link's (true)", &c.noRateLimit, parseNegated),
 		protocols.NewOption("follow_share", "false keeps the rate from following a change of the link's, or catching up with its share (true)", &c.noFollowing, parseNegated),
-		protocols.NewOption("mark_drops", "false has routers ignore the drops of their own queues (true)", &c.reading.ignoresDrops, parseNegated),
+		protocols.NewOption("mark_drops", "false has routers ignore the drops of their own queues (true)", &c.markingRules.ignoresDrops, parseNegated),
 		protocols.NewOption("marking", "what routers mark: control packets, which skip the queue; or data, while control packets queue too (control)",
-			&c.reading.marksData, parseMarking),
+			&c.markingRules.marksData, parseMarking),
 		protocols.NewOption("interval", "Δ, the time between control packets (a fifth of the base RTT)", &c.interval,
 			protocols.Positive(units.ParseDuration)),
 		protocols.NewOption("initial_rate", "such as 30000pps (a quarter of the fair share)", &c.initialRate,
@@ -116,7 +116,7 @@ func (c *config) Build() (protocols.Protocol, error) {
 		Transport:     emulator.UDP,
 		NewSender:     func(flow *protocols.Flow) emulator.Endpoint { return newSender(flow, config) },
 		NewReceiver:   func(flow *protocols.Flow) emulator.Endpoint { return &receiver{flow: flow} },
-		Router:        routing{config.router, config.reading},
+		Router:        routing{config.router, config.markingRules},
 		MinPacketSize: dataOverhead + 1,
 		IsData:        func(message []byte) bool { return kindOf(message) == kindData },
 		Check: func(demand protocols.Demand) error {

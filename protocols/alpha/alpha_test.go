@@ -17,9 +17,9 @@ func TestEachOptionSetsItsField(t *testing.T) {
 		"follow_share=false", "mark_drops=false", "marking=data")
 	require.Equal(t, newSender(flow, config{
 		alpha: 8.5e6, step: 3, decrease: 0.8, fixedAlpha: true, interval: ms, initialRate: 30_000, estimate: wholeLink, router: router{50, 20, 300},
-		noAlphaFloor: true, noRateLimit: true, noFollowing: true, reading: reading{ignoresDrops: true, marksData: true},
+		noAlphaFloor: true, noRateLimit: true, noFollowing: true, markingRules: markingRules{ignoresDrops: true, marksData: true},
 	}), protocol.NewSender(flow))
-	require.Equal(t, routing{router{50, 20, 300}, reading{true, true}}, protocol.Router)
+	require.Equal(t, routing{router{50, 20, 300}, markingRules{true, true}}, protocol.Router)
 }
 
 func TestBadOptionsAreRefused(t *testing.T) {

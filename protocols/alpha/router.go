@@ -13,13 +13,13 @@ import (
 // router holds the queue thresholds in packets. The zero value derives them from the buffer.
 type router struct{ high, low, goal int }
 
-// reading holds the choices of how a router marks.
-type reading struct{ ignoresDrops, marksData bool }
+// markingRules holds the choices of how a router marks.
+type markingRules struct{ ignoresDrops, marksData bool }
 
 // routing is all that flows on a link must agree on.
 type routing struct {
 	router
-	reading
+	markingRules
 }
 
 // assumedBuffer stands in for a buffer without limit.
@@ -29,7 +29,7 @@ const assumedBuffer = 100
 const leastRoom = 10
 
 func (r routing) Attach(link *emulator.Link) {
-	link.AddHook(&marker{link: link, configured: r.router, reading: r.reading})
+	link.AddHook(&marker{link: link, configured: r.router, markingRules: r.markingRules})
 }
 
 func (r router) forBuffer(packets int) router {
@@ -44,7 +44,7 @@ func (r router) forBuffer(packets int) router {
 
 // marker watches one queue and marks the control packets that pass it.
 type marker struct {
-	reading
+	markingRules
 	link       *emulator.Link
 	configured router
 	thresholds router

@@ -14,7 +14,7 @@ type router struct{ equal bool }
 func (r router) Attach(link *emulator.Link) {
 	flows := &flowtable.Table[flowState]{}
 	link.AddHook(counter{flows: flows})
-	link.Reverse().AddHook(stamper{flows: flows, dataLink: link, shares: &divider{flows: flows, equal: r.equal}})
+	link.Reverse().AddHook(stamper{flows: flows, dataLink: link, shares: &maxMinAllocator{flows: flows, equal: r.equal}})
 }
 
 type flowState struct {
@@ -62,7 +62,7 @@ func (c counter) OnArrival(now units.Time, p *emulator.Packet) emulator.Handling
 type stamper struct {
 	flows    *flowtable.Table[flowState]
 	dataLink *emulator.Link
-	shares   *divider
+	shares   *maxMinAllocator
 }
 
 func (stamper) OnQueueChange(units.Time, int) {}

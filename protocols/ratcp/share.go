@@ -33,8 +33,8 @@ func (u *usage) add(now units.Time, size units.Bytes) {
 	u.bytes += size
 }
 
-// divider finds a link's fair rate: an equal share of what the flows that are held back elsewhere leave.
-type divider struct {
+// maxMinAllocator finds a link's fair rate: an equal share of what the flows that are held back elsewhere leave.
+type maxMinAllocator struct {
 	flows *flowtable.Table[flowState]
 	equal bool
 
@@ -45,7 +45,7 @@ type divider struct {
 	rates      []units.Rate
 }
 
-func (d *divider) fairRate(now units.Time, link units.Rate) units.Rate {
+func (d *maxMinAllocator) fairRate(now units.Time, link units.Rate) units.Rate {
 	active := max(d.flows.Active(now), 1)
 	if d.equal {
 		return link / units.Rate(active)
@@ -57,7 +57,7 @@ func (d *divider) fairRate(now units.Time, link units.Rate) units.Rate {
 	return d.fair
 }
 
-func (d *divider) fill() units.Rate {
+func (d *maxMinAllocator) fill() units.Rate {
 	d.rates = d.rates[:0]
 	for state := range d.flows.States {
 		if state.usage.measured {

@@ -28,7 +28,7 @@ func packetsPerSecond(option string, packets units.Rate) string {
 
 // describe writes a position as segment.packet, and a window as lowest-limit.
 func describe(message []byte) string {
-	if s, ok := parseShipment(message); ok {
+	if s, ok := parseSenderMessage(message); ok {
 		return fmt.Sprintf("%s %d.%d", []string{"data", "alive", "end"}[s.kind], s.segment, s.packet)
 	}
 	c, _ := parseControl(message)
@@ -112,8 +112,8 @@ func controlMessage(c control) []byte {
 	return append(message, c.bitmap...)
 }
 
-func shipmentMessage(s shipment) []byte {
-	message := make([]byte, shipmentSize)
+func encodeSenderMessage(s senderMessage) []byte {
+	message := make([]byte, senderHeaderSize)
 	s.put(message)
 	return append(message, s.data...)
 }

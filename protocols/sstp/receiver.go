@@ -22,12 +22,12 @@ type receiver struct {
 	flow  *protocols.Flow
 	store store
 
-	limit    segmentNumber // R_h
-	frontier position      // the furthest that any packet has revealed
-	end      position
-	open     segmentNumber // the first that the frontier has not closed
-	shipment uint32        // the highest number seen
-	freeAt   units.Time    // when the application was done with the last segment
+	limit         segmentNumber // R_h
+	frontier      position      // the furthest that any packet has revealed
+	end           position
+	open          segmentNumber // the first that the frontier has not closed
+	senderMessage uint32        // the highest number seen
+	freeAt        units.Time    // when the application was done with the last segment
 
 	heardAt   units.Time
 	listening bool // silence is being timed
@@ -50,16 +50,16 @@ func newReceiver(flow *protocols.Flow, t terms) *receiver {
 }
 
 func (r *receiver) Receive(now units.Time, message []byte) {
-	s, ok := parseShipment(message)
+	s, ok := parseSenderMessage(message)
 	n := wire.Unwrap(s.segment, r.store.lowest)
 	p := r.startOf(n) + position(s.packet)
 	if !ok || r.failed || !r.isPlausible(&s, p) {
 		return
 	}
 	r.heardAt, r.listening = now, true
-	rise, before := position(int32(s.number-r.shipment)), r.frontier
+	rise, before := position(int32(s.number-r.senderMessage)), r.frontier
 	if rise > 0 {
-		r.shipment, r.senderRTT = s.number, s.rtt
+		r.senderMessage, r.senderRTT = s.number, s.rtt
 	}
 	if s.kind == kindEndStream {
 		r.end = p
@@ -79,13 +79,13 @@ func (r *receiver) Receive(now units.Time, message []byte) {
 		r.owesPACK = true
 	}
 
-	// New packets that were lost move the frontier. Other shipments that were lost are repairs.
+	// New packets that were lost move the frontier. Other transmissions that were lost are repairs.
 	if rise > explained {
 		r.askAgain(now, r.rtd)
 	}
 }
 
-func (r *receiver) isPlausible(s *shipment, p position) bool {
+func (r *receiver) isPlausible(s *senderMessage, p position) bool {
 	bound := min(r.startOf(r.limit+1), r.end)
 	switch {
 	case int(s.packet) >= r.segment:
@@ -113,7 +113,7 @@ func (r *receiver) reveal(now units.Time, p position) {
 	}
 }
 
-func (r *receiver) onData(now units.Time, s *shipment, n segmentNumber, isRepair bool) {
+func (r *receiver) onData(now units.Time, s *senderMessage, n segmentNumber, isRepair bool) {
 	if !r.store.isPending(n) || r.store.at(n).has(int(s.packet)) {
 		return
 	}

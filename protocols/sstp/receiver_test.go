@@ -24,7 +24,7 @@ func TestDelayRunsFromFirstTransmissionToAcceptance(t *testing.T) {
 	require.Equal(t, protocoltest.Delays{Count: 2, Min: 13 * ms, Max: 42 * ms, Last: 13 * ms}, l.OneWayDelay)
 }
 
-func TestGapInShipmentsShowsALostRepair(t *testing.T) {
+func TestGapInSenderMessagesShowsALostRepair(t *testing.T) {
 	l := newTimeline(t, protocols.Demand{})
 	l.lose("data 0.0", "data 0.0", "data 2.0") // the SNAK for segment 2 is too young to repeat
 	l.expect("SNAK", time.Second, "13ms SNAK 0 01", "33ms SNAK 2 01", "43ms SNAK 0 01")
@@ -104,15 +104,15 @@ func TestReceiverLingersAfterTheEnd(t *testing.T) {
 
 func TestReceiverFailsAfterSilence(t *testing.T) {
 	_, r, recorder := newEnds(t, protocols.Demand{}, "timeout=2s")
-	r.Receive(units.At(time.Hour), shipmentMessage(shipment{kind: kindKeepAlive}))
+	r.Receive(units.At(time.Hour), encodeSenderMessage(senderMessage{kind: kindKeepAlive}))
 	protocoltest.Drain(t, r, units.At(time.Hour))
 	require.Equal(t, units.At(time.Hour+2*time.Second), r.Deadline())
 	protocoltest.Drain(t, r, r.Deadline())
 	require.EqualError(t, recorder.Err, "nothing heard from the sender for 2s")
 }
 
-func TestImpossibleShipmentsAreIgnored(t *testing.T) {
-	for name, s := range map[string]shipment{
+func TestImpossibleSenderMessagesAreIgnored(t *testing.T) {
+	for name, s := range map[string]senderMessage{
 		"above the window":     {segment: 4, data: []byte{1}},
 		"beyond its segment":   {packet: 2, data: []byte{1}},
 		"too long":             {data: make([]byte, payload+1)},
@@ -121,7 +121,7 @@ func TestImpossibleShipmentsAreIgnored(t *testing.T) {
 		"an end before itself": {kind: kindEndStream, segment: 1<<32 - 1},
 	} {
 		_, r, _ := newEnds(t, protocols.Demand{}, "window=4")
-		r.Receive(0, shipmentMessage(s))
+		r.Receive(0, encodeSenderMessage(s))
 		require.Equal(t, units.Never, r.Deadline(), name)
 	}
 }

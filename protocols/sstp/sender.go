@@ -26,7 +26,7 @@ type sender struct {
 	next, end     position              // of new packets
 	sent          ring.Ring[sentPacket] // up to next
 	requested     ring.Ring[position]
-	shipments     uint32
+	transmissions uint32
 	began         stamp // of the newest segment
 
 	controls    history
@@ -87,7 +87,7 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 		idle = kindEndStream
 	}
 	s.putHeader(now, buf, idle, s.next, 0)
-	return shipmentSize
+	return senderHeaderSize
 }
 
 func (s *sender) putNew(now units.Time, buf []byte) int {
@@ -99,20 +99,20 @@ func (s *sender) putNew(now units.Time, buf []byte) int {
 
 func (s *sender) putData(now units.Time, buf []byte, p position, began stamp) int {
 	s.timer.takeSlot()
-	s.shipments++
+	s.transmissions++
 	s.putHeader(now, buf, kindData, p, began)
 	offset, length := s.offsetOf(p), s.payload
 	if s.flow.Size > 0 {
 		length = min(length, s.flow.Size-offset)
 	}
-	s.flow.Source.Fill(buf[shipmentSize:shipmentSize+length], offset)
-	return shipmentSize + int(length)
+	s.flow.Source.Fill(buf[senderHeaderSize:senderHeaderSize+length], offset)
+	return senderHeaderSize + int(length)
 }
 
 func (s *sender) putHeader(now units.Time, buf []byte, k kind, p position, began stamp) {
 	n := s.segmentOf(p)
-	header := shipment{
-		kind: k, number: s.shipments, segment: uint32(n), packet: uint16(p - s.startOf(n)), sentAt: stampOf(now), began: began, rtt: s.smoothedRTT,
+	header := senderMessage{
+		kind: k, number: s.transmissions, segment: uint32(n), packet: uint16(p - s.startOf(n)), sentAt: stampOf(now), began: began, rtt: s.smoothedRTT,
 	}
 	header.put(buf)
 }
@@ -178,7 +178,7 @@ func (s *sender) onRTT(now units.Time, rtt time.Duration) {
 }
 
 func (s *sender) Inspect(show func(protocols.Variable, float64)) {
-	if !s.done && s.shipments > 0 {
+	if !s.done && s.transmissions > 0 {
 		show(protocols.Window, float64(s.startOf(s.limit+1)-s.startOf(s.lowest)))
 		show(protocols.SendingRate, math.Round(float64(s.burst)*float64(s.flow.PacketSize)*8e9/s.period))
 	}

@@ -124,8 +124,8 @@ func TestEveryNumberWraps(t *testing.T) {
 	// With a tolerance, the recorder checks each packet at its own offset.
 	l := newTimeline(t, protocols.Demand{Start: units.At(start), Size: (first + 10) * 2 * payload}, "window=4", "tolerance=1")
 	s, r := l.ends[0].(*sender), l.ends[1].(*receiver)
-	s.lowest, s.limit, s.next, s.shipments, s.controls.newest = first, first+3, 2*first, count, count
-	r.store.lowest, r.open, r.limit, r.frontier, r.shipment, r.controls = first, first, first+3, 2*first, count, count
+	s.lowest, s.limit, s.next, s.transmissions, s.controls.newest = first, first+3, 2*first, count, count
+	r.store.lowest, r.open, r.limit, r.frontier, r.senderMessage, r.controls = first, first, first+3, 2*first, count, count
 	l.lose("data 4294967295.0", "data 4294967295.1")
 	l.expect("SNAK", start+time.Second, units.At(start+42*ms).String()+" SNAK 4294967295 00")
 	require.True(t, l.Finished)

@@ -14,10 +14,10 @@ import (
 const (
 	magic = 0x5354
 
-	shipmentSize = 26
-	controlSize  = 24 // before a SNAK's bitmap
+	senderHeaderSize = 26
+	controlSize      = 24 // before a SNAK's bitmap
 
-	dataOverhead units.Bytes = wire.IPv4Size + wire.UDPSize + shipmentSize
+	dataOverhead units.Bytes = wire.IPv4Size + wire.UDPSize + senderHeaderSize
 )
 
 // segmentNumber counts the segments of the stream, and position its packets, both from zero.
@@ -60,8 +60,8 @@ func (s stamp) since(earlier stamp) time.Duration {
 	return time.Duration(int32(s-earlier)) * time.Microsecond
 }
 
-// shipment is a message from the sender. Without data, it names the next new packet.
-type shipment struct {
+// senderMessage is a message from the sender. Without data, it names the next new packet.
+type senderMessage struct {
 	kind    kind
 	number  uint32 // counts data transmissions, from 1
 	segment uint32
@@ -73,7 +73,7 @@ type shipment struct {
 }
 
 // put writes all but the data.
-func (s *shipment) put(b []byte) {
+func (s *senderMessage) put(b []byte) {
 	putPrefix(b, s.kind, 0)
 	order.PutUint32(b[4:], s.number)
 	order.PutUint32(b[8:], s.segment)
@@ -83,20 +83,20 @@ func (s *shipment) put(b []byte) {
 	order.PutUint32(b[22:], uint32(s.rtt.Microseconds()))
 }
 
-func parseShipment(b []byte) (s shipment, ok bool) {
-	if len(b) < shipmentSize || order.Uint16(b) != magic {
+func parseSenderMessage(b []byte) (s senderMessage, ok bool) {
+	if len(b) < senderHeaderSize || order.Uint16(b) != magic {
 		return s, false
 	}
-	s = shipment{
+	s = senderMessage{
 		kind: kind(b[2]), number: order.Uint32(b[4:]), segment: order.Uint32(b[8:]), packet: order.Uint16(b[12:]),
 		sentAt: stamp(order.Uint32(b[14:])), began: stamp(order.Uint32(b[18:])),
-		rtt: time.Duration(order.Uint32(b[22:])) * time.Microsecond, data: b[shipmentSize:],
+		rtt: time.Duration(order.Uint32(b[22:])) * time.Microsecond, data: b[senderHeaderSize:],
 	}
 	return s, s.kind <= kindEndStream && (s.kind == kindData) == (len(s.data) > 0)
 }
 
 func isData(message []byte) bool {
-	s, ok := parseShipment(message)
+	s, ok := parseSenderMessage(message)
 	return ok && s.kind == kindData
 }
 

@@ -17,8 +17,8 @@ import (
 
 func TestLayouts(t *testing.T) {
 	unspaced := strings.NewReplacer(" ", "").Replace
-	s := shipment{number: 1, segment: 2, packet: 3, sentAt: 4, began: 5, rtt: 6 * time.Microsecond, data: []byte{7}}
-	require.Equal(t, unspaced("5354 00 00 00000001 00000002 0003 00000004 00000005 00000006 07"), hex.EncodeToString(shipmentMessage(s)))
+	s := senderMessage{number: 1, segment: 2, packet: 3, sentAt: 4, began: 5, rtt: 6 * time.Microsecond, data: []byte{7}}
+	require.Equal(t, unspaced("5354 00 00 00000001 00000002 0003 00000004 00000005 00000006 07"), hex.EncodeToString(encodeSenderMessage(s)))
 	c := control{kind: kindSNAK, flags: flagEnded, number: 1, segment: 2, lowest: 3, limit: 4, echo: 5, bitmap: bitmap{6}}
 	require.Equal(t, unspaced("5354 04 02 00000001 00000002 00000003 00000004 00000005 06"), hex.EncodeToString(controlMessage(c)))
 }
@@ -31,7 +31,7 @@ func TestHistoryAdmitsEachRecentNumberOnce(t *testing.T) {
 
 // FuzzEndpoints slips two messages into a transfer, at both ends.
 func FuzzEndpoints(f *testing.F) {
-	f.Add(shipmentMessage(shipment{number: 9, segment: 3, data: []byte{1}}), shipmentMessage(shipment{kind: kindEndStream, segment: 4}), true)
+	f.Add(encodeSenderMessage(senderMessage{number: 9, segment: 3, data: []byte{1}}), encodeSenderMessage(senderMessage{kind: kindEndStream, segment: 4}), true)
 	f.Add(controlMessage(control{kind: kindSNAK, number: 9, limit: 9, bitmap: bitmap{0}}),
 		controlMessage(control{kind: kindPACK, flags: flagEcho | flagEnded, number: 10, lowest: 1}), false)
 	f.Fuzz(func(t *testing.T, first, second []byte, soft bool) {
