@@ -76,7 +76,7 @@ func (s *sender) establish(now units.Time, synAck *wire.TCP) {
 		Modern: isModern, RTT: rtt, Random: s.flow.Random,
 	})
 	if isModern {
-		s.modern = newModern(s, rtt)
+		s.modern = newModern(&s.senderBase, rtt)
 	}
 	s.board.segmentSize = s.segmentSize
 	s.restartTimer(now)
@@ -160,18 +160,6 @@ func (s *sender) measure(now units.Time, segment *wire.TCP, acked units.Bytes) t
 		return 0
 	}
 	return rtt
-}
-
-// sampleRTO takes one sample per round trip, which is what the gains of RFC 6298 are meant for.
-// A timer that has backed off takes the first that comes besides.
-func (s *sender) sampleRTO(rtt time.Duration, acked units.Bytes) {
-	isDue := acked > s.nextRTOProbe
-	if isDue || s.rto.backoffs > 0 {
-		s.rto.sample(rtt)
-	}
-	if isDue {
-		s.nextRTOProbe = s.sndMax
-	}
 }
 
 // finishIfClosed waits for the peer's FIN and for the ACK of ours, which come in either order.

@@ -19,7 +19,7 @@ const (
 // modern is the sender's modern stack. This file decides what leaves, and modernack.go handles
 // what arrives. Each mechanism that they join has a file of its own.
 type modern struct {
-	*sender
+	*senderBase
 	rtxQueue  rtxQueue
 	rack      rack
 	probe     tailProbe
@@ -36,8 +36,8 @@ type modern struct {
 	fullUpTo units.Bytes
 }
 
-func newModern(s *sender, handshake time.Duration) *modern {
-	m := &modern{sender: s, rack: rack{newest: -1, minRTT: handshake, timer: units.Never}}
+func newModern(s *senderBase, handshake time.Duration) *modern {
+	m := &modern{senderBase: s, rack: rack{newest: -1, minRTT: handshake, timer: units.Never}}
 	m.probe.cancel()
 	m.pacer.source, _ = s.controller.(Pacer)
 	if owner, ok := s.controller.(WindowOwner); ok {

@@ -93,8 +93,3 @@ func (s *sender) onLoss(now units.Time, signal LossSignal) {
 	}
 	s.cutWindow(Loss{Now: now, Signal: signal, Flight: flight})
 }
-
-func (s *sender) cutWindow(loss Loss) {
-	s.controller.OnLoss(loss)
-	s.marks.cutAt, s.marks.owesCWR = s.sndMax, true
-}

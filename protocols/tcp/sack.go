@@ -50,6 +50,7 @@ func (s *sender) transmitSACK(now units.Time, buf []byte) int {
 	if length, allowed := s.fit(s.sndMax, min(s.segmentSize, s.end-s.sndMax)); allowed && s.sndMax <= s.end {
 		size, next := s.putSegment(now, buf, s.sndMax, length)
 		s.sndNxt = next
+		s.unacked.Push(s.newestSegment(now, length))
 		return size
 	}
 
@@ -62,7 +63,7 @@ func (s *sender) transmitSACK(now units.Time, buf []byte) int {
 		r.rescueAfter = r.recover
 		end := min(s.sndMax, s.end)
 		start := max(hole.start, end-s.segmentSize)
-		size, _ := s.putSegment(now, buf, start, end-start)
+		size, _ := s.putAgain(now, buf, start, end-start)
 		s.sndNxt = s.sndMax
 		return size
 	}
@@ -75,7 +76,7 @@ func (s *sender) resend(now units.Time, buf []byte, hole span) int {
 	if !allowed || hole.start == hole.end {
 		return 0
 	}
-	size, next := s.putSegment(now, buf, hole.start, length)
+	size, next := s.putAgain(now, buf, hole.start, length)
 	s.sndNxt = s.sndMax // it may have carried our first FIN
 	s.board.onResent(next)
 	if hole.start == s.sndUna {

@@ -16,39 +16,27 @@ const endless units.Bytes = math.MaxInt64 / 2
 // This file decides what leaves, and ack.go handles what arrives. On the classic stack, recovery.go and
 // sack.go repair losses. On the modern one, modern.go takes over once the handshake is done.
 type sender struct {
-	conn
-	config     Config
-	controller Controller
-	modern     *modern // nil on the classic stack
-	recovery   recovery
-	board      scoreboard
-	marks      markResponse
-	rto        rtoEstimator
-	// timer repeats the SYN, retransmits, or probes a closed window, whichever is wanted.
-	timer    units.Time
-	giveUpAt units.Time
-	timedOut bool // since the last ACK of new data
+	senderBase
+	config Config
+	modern *modern // nil on the classic stack
 
 	synsSent  int
 	synSentAt units.Time
 	failed    bool
 	finished  bool
+	giveUpAt  units.Time
 
-	segmentSize units.Bytes
 	windowScale uint8
-	sndWnd      units.Bytes
 	heardWindow bool // in an ACK, where it is scaled
-	// After a timeout without SACK, sndNxt falls back to sndUna, while sndMax stays.
-	sndUna, sndNxt, sndMax units.Bytes
-	end                    units.Bytes // the stream's length, and so the offset of the FIN
 
-	unacked      ring.Ring[sentSegment] // first transmissions
-	resentUpTo   units.Bytes            // retransmissions run from sndUna to here
-	nextRTOProbe units.Bytes            // the ACK that passes this gives the timer its next sample
+	owesAck, owesZWP bool // a bare ACK, a zero-window probe
+	ack              Ack  // reused, as it escapes to the controller
 
-	rcvNxt           units.Bytes // 1 once the peer's FIN has arrived
-	owesAck, owesZWP bool        // a bare ACK, a zero-window probe
-	ack              Ack         // reused, as it escapes to the controller
+	// Only the classic stack keeps these.
+	recovery   recovery
+	board      scoreboard
+	unacked    ring.Ring[sentSegment] // first transmissions
+	resentUpTo units.Bytes            // retransmissions run from sndUna to here
 }
 
 type sentSegment struct {
@@ -58,10 +46,11 @@ type sentSegment struct {
 }
 
 func newSender(flow *protocols.Flow, config Config) *sender {
-	return &sender{
-		conn: newConn(flow, config), config: config, rto: newRTOEstimator(config.MinRTO),
-		timer: flow.Start, giveUpAt: units.Never, marks: markResponse{cutAt: -1}, end: cmp.Or(flow.Size, endless),
+	base := senderBase{
+		conn: newConn(flow, config), rto: newRTOEstimator(config.MinRTO),
+		timer: flow.Start, marks: markResponse{cutAt: -1}, end: cmp.Or(flow.Size, endless),
 	}
+	return &sender{senderBase: base, config: config, giveUpAt: units.Never}
 }
 
 func (s *sender) Deadline() units.Time {
@@ -112,16 +101,10 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 		return s.transmitSACK(now, buf)
 	case s.recovery.mustResend:
 		s.recovery.mustResend = false
-		size, _ := s.putSegment(now, buf, s.sndUna, min(s.segmentSize, min(s.sndMax, s.end)-s.sndUna))
+		size, _ := s.putAgain(now, buf, s.sndUna, min(s.segmentSize, min(s.sndMax, s.end)-s.sndUna))
 		return size
 	}
-	length, allowed := s.nextLength()
-	if !allowed {
-		return 0
-	}
-	size, next := s.putSegment(now, buf, s.sndNxt, length)
-	s.sndNxt = next
-	return size
+	return s.transmitNext(now, buf)
 }
 
 func (s *sender) transmitSYN(now units.Time, buf []byte) int {
@@ -135,62 +118,46 @@ func (s *sender) transmitSYN(now units.Time, buf []byte) int {
 	return s.putSYN(now, buf, &wire.TCP{Flags: wire.SYN, Window: maxUnscaled, HasWindowScale: true, Options: s.config.SYNOptions})
 }
 
-// nextLength returns the payload of the segment at sndNxt, if the windows allow one.
-func (s *sender) nextLength() (length units.Bytes, allowed bool) {
-	if s.sndNxt > s.end {
-		return 0, false
+// transmitNext sends the segment at sndNxt, if the windows allow one.
+func (s *sender) transmitNext(now units.Time, buf []byte) (size int) {
+	length := min(s.segmentSize, s.end-s.sndNxt)
+	if s.sndNxt > s.end || s.sndNxt-s.sndUna+length > units.Bytes(s.window())*s.segmentSize {
+		return 0
 	}
-	length = min(s.segmentSize, s.end-s.sndNxt)
-	if s.sndNxt-s.sndUna+length > units.Bytes(s.window())*s.segmentSize {
-		return 0, false
+	length, allowed := s.fit(s.sndNxt, length)
+	switch {
+	case !allowed:
+		return 0
+	case s.sndNxt < s.sndMax:
+		size, s.sndNxt = s.putAgain(now, buf, s.sndNxt, length)
+	default:
+		size, s.sndNxt = s.putSegment(now, buf, s.sndNxt, length)
+		s.unacked.Push(s.newestSegment(now, length))
 	}
-	return s.fit(s.sndNxt, length)
-}
-
-// fit returns how much of a segment the peer's window allows, if any.
-func (s *sender) fit(offset, length units.Bytes) (_ units.Bytes, allowed bool) {
-	room := s.sndWnd - (offset - s.sndUna)
-	if room >= max(length, 1) {
-		return length, true
-	}
-	// A short segment goes only if no ACK is coming to open the window (RFC 9293, section 3.8.6.2.1).
-	return room, room > 0 && offset == s.sndUna
+	return size
 }
 
 func (s *sender) putBare(now units.Time, buf []byte, offset units.Bytes) int {
 	return s.putHeader(now, buf, &wire.TCP{Flags: wire.ACK, Window: maxUnscaled}, offset, s.rcvNxt)
 }
 
-// putSegment writes length bytes from offset, with the FIN if they end the stream.
-// It returns the segment's size and the offset that follows it.
-func (s *sender) putSegment(now units.Time, buf []byte, offset, length units.Bytes) (size int, next units.Bytes) {
-	flags, next := wire.ACK, offset+length
-	if next == s.end {
-		flags, next = wire.ACK|wire.PSH|wire.FIN, next+1
-	}
-	again := offset < s.sndMax
-	if s.ecn && !again && length > 0 {
-		flags |= s.marks.onNewData()
-	}
-	size = s.putHeader(now, buf, &wire.TCP{Flags: flags, Window: maxUnscaled}, offset, s.rcvNxt)
-	s.flow.Source.Fill(buf[size:size+int(length)], offset)
-
-	if again {
+// putAgain is putSegment for a retransmission of the classic stack, which Karn's rule forbids
+// it to time. The segment may have gained the FIN or more data.
+func (s *sender) putAgain(now units.Time, buf []byte, offset, length units.Bytes) (size int, next units.Bytes) {
+	sent := s.sndMax
+	size, next = s.putSegment(now, buf, offset, length)
+	if offset < sent {
 		s.resentUpTo = max(s.resentUpTo, next)
 	}
-	if next > s.sndMax {
-		s.sndMax = next
-		if s.modern == nil {
-			s.unacked.Push(sentSegment{end: next, sentAt: now, full: length == s.segmentSize})
-		}
+	if next > sent {
+		s.unacked.Push(s.newestSegment(now, length))
 	}
-	if length > 0 {
-		s.flow.Observer.OnSent(again)
-	}
-	if s.timer == units.Never {
-		s.timer = now.Add(s.rto.timeout())
-	}
-	return size + int(length), next
+	return size, next
+}
+
+// newestSegment describes the segment that has just advanced sndMax.
+func (s *sender) newestSegment(now units.Time, length units.Bytes) sentSegment {
+	return sentSegment{end: s.sndMax, sentAt: now, full: length == s.segmentSize}
 }
 
 // flight returns the segments that count against the window.

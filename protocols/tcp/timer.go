@@ -10,16 +10,6 @@ import (
 // maxSYNs is Linux's: one, and tcp_syn_retries more.
 const maxSYNs = 7
 
-// restartTimer runs the timer while data is in flight or waits for a closed window.
-func (s *sender) restartTimer(now units.Time) {
-	s.timer = units.Never
-	if s.sndNxt > s.sndUna || s.isStalled() {
-		s.timer = now.Add(s.rto.timeout())
-	}
-}
-
-func (s *sender) isStalled() bool { return s.sndWnd == 0 && s.sndUna <= s.end }
-
 func (s *sender) onTimer(now units.Time) {
 	switch {
 	case s.sndWnd == 0:
