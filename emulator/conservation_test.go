@@ -54,33 +54,38 @@ func payloadSize(p *emulator.Packet) int {
 	return len(body)
 }
 
-func (l *balance) config() emulator.Config {
-	l.drops = map[emulator.DropCause]int64{}
+func (b *balance) config() emulator.Config {
+	b.drops = map[emulator.DropCause]int64{}
 	return emulator.Config{
-		OnSend:    func(_ units.Time, p *emulator.Packet) { l.sent += l.weigh(p) },
-		OnDeliver: func(_ units.Time, p *emulator.Packet) { l.ended += l.weigh(p) },
+		OnSend:    func(_ units.Time, p *emulator.Packet) { b.sent += b.weigh(p) },
+		OnDeliver: func(_ units.Time, p *emulator.Packet) { b.ended += b.weigh(p) },
 		OnDrop: func(p *emulator.Packet, cause emulator.DropCause) {
-			l.drops[cause]++
+			b.drops[cause]++
 			if cause != emulator.Unclaimed && cause != emulator.Corrupt { // those were delivered first
-				l.ended += l.weigh(p)
+				b.ended += b.weigh(p)
 			}
 		},
 	}
 }
 
-func (l *balance) audit(t require.TestingT, network *emulator.Network) (held int64) {
-	var full, lost int64
+func (b *balance) audit(t require.TestingT, network *emulator.Network) (held int64) {
+	counted := map[emulator.DropCause]int64{}
 	for _, link := range network.Links() {
 		c := link.Counters()
-		require.Equal(t, c.Arrived, c.Delivered+c.DroppedQueue+c.DroppedLoss+c.Held)
-		held, full, lost = held+c.Held, full+c.DroppedQueue, lost+c.DroppedLoss
+		require.Equal(t, c.Arrived, c.Delivered+c.DroppedQueue+c.DroppedLoss+c.DroppedPolicer+c.DroppedDown+c.Held)
+		held += c.Held
+		counted[emulator.QueueFull] += c.DroppedQueue
+		counted[emulator.Lost] += c.DroppedLoss
+		counted[emulator.Policed] += c.DroppedPolicer
+		counted[emulator.LinkDown] += c.DroppedDown
 		if limit := link.Buffer().Packets; limit > 0 {
 			require.LessOrEqual(t, link.QueueLength(), limit)
 		}
 		require.InDelta(t, 0.5, link.Usage().Utilization, 0.5)
 	}
-	require.Equal(t, l.drops[emulator.QueueFull], full)
-	require.Equal(t, l.drops[emulator.Lost], lost)
+	for cause, count := range counted {
+		require.Equal(t, b.drops[cause], count, "cause %d", cause)
+	}
 	return held
 }
 
@@ -102,11 +107,13 @@ func anyPacket(random *rand.Rand, from, to *emulator.Node, size int) wire.IP {
 }
 
 func changeAnything(random *rand.Rand, link *emulator.Link, hasTrace bool) {
-	switch choice := random.IntN(3); {
+	switch choice := random.IntN(4); {
 	case choice == 0 && !hasTrace:
 		link.SetRate(units.Rate(random.IntN(4)) * 3 * units.Mbit)
 	case choice == 1:
 		link.SetDelay(time.Duration(random.IntN(4)) * ms)
+	case choice == 2:
+		link.SetDown(random.IntN(2) == 0)
 	default:
 		link.SetLoss(lossmodule.Outages(0, ms, 5*ms))
 	}
@@ -128,6 +135,9 @@ func TestNothingGoesMissingWithEveryFeature(t *testing.T) {
 			} else {
 				link.Duplicate = emulator.Chance{}
 			}
+			if rapid.Bool().Draw(t, "policed") {
+				link.Policer = emulator.Policer{Rate: units.Mbit, Burst: 3000}
+			}
 			hasTrace = append(hasTrace, link.Trace != nil)
 			return link
 		}), network.Clock()
@@ -143,6 +153,9 @@ func TestNothingGoesMissingWithEveryFeature(t *testing.T) {
 				changeAnything(random, network.Links()[link], hasTrace[link])
 				totals.audit(t, network)
 			}
+		}
+		for _, link := range network.Links() {
+			link.SetDown(false)
 		}
 		clock.RunUntil(units.At(time.Hour))
 		require.Zero(t, totals.audit(t, network), "held")

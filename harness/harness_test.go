@@ -43,6 +43,7 @@ func readFile(t *testing.T, parts ...string) string {
 func requireConserved(t *testing.T, run results.Run) {
 	t.Helper()
 	for _, link := range run.Links {
-		require.Equal(t, link.Arrived, link.Delivered+link.DroppedQueue+link.DroppedLoss+link.Held, "%s: %s to %s", run.ID, link.From, link.To)
+		dropped := link.DroppedQueue + link.DroppedLoss + link.DroppedPolicer + link.DroppedDown
+		require.Equal(t, link.Arrived, link.Delivered+dropped+link.Held, "%s: %s to %s", run.ID, link.From, link.To)
 	}
 }
