@@ -104,7 +104,8 @@ func (s *socket) connect(peer netip.AddrPort) error {
 	if err != nil {
 		return fmt.Errorf("connecting to %v for the data: %w", peer, err)
 	}
-	for scrap := make([]byte, 1); err == nil; {
+	scrap := make([]byte, 1)
+	for err == nil {
 		_, err = unix.Read(s.fd, scrap)
 	}
 	return nil
