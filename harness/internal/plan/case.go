@@ -166,7 +166,7 @@ func (c *Case) planFlow(i int, crowds map[crowd]int) error {
 	} else {
 		path = c.pathOf(flow.Route, flow.PacketSize)
 		path.Share = c.shareOf(flow, crowds)
-		c.notePath(flow.Route, path, protocol.NewSender == nil)
+		c.notePath(flow.Route, path, protocol.KernelSends())
 		c.warnOfSilentBottleneck(flow, path)
 	}
 	flow.Demand = protocols.Demand{Start: units.At(flow.Start), Stop: units.Never, Size: flow.Size, PacketSize: flow.PacketSize, Path: path}

@@ -98,7 +98,7 @@ func (c *Case) checkLive() error {
 		}
 	}
 	for _, flow := range c.Flows {
-		if flow.Protocol.NewSender != nil {
+		if !flow.Protocol.KernelSends() {
 			continue
 		}
 		if other, seen := noSACK[flow.From]; seen && other != flow.Protocol.Kernel.NoSACK {
@@ -107,7 +107,7 @@ func (c *Case) checkLive() error {
 		noSACK[flow.From] = flow.Protocol.Kernel.NoSACK
 	}
 	for _, flow := range c.Flows {
-		if flow.Protocol.NewSender == nil && !flow.Protocol.Kernel.NoSACK && noSACK[flow.To] {
+		if flow.Protocol.KernelSends() && !flow.Protocol.Kernel.NoSACK && noSACK[flow.To] {
 			return flow.Protocol.At.Errorf("flow %s uses SACK, but another flow turns it off on its receiver, %s", flow.Name, c.Nodes[flow.To])
 		}
 	}

@@ -18,8 +18,14 @@ type Protocol struct {
 	Name string
 }
 
-// UsesKernel reports whether the kernel's TCP plays either end.
-func (p *Protocol) UsesKernel() bool { return p.NewSender == nil || p.NewReceiver == nil }
+// KernelSends reports whether the kernel's TCP plays the sender.
+func (p *Protocol) KernelSends() bool { return p.NewSender == nil }
+
+// KernelReceives reports whether it plays the receiver.
+func (p *Protocol) KernelReceives() bool { return p.NewReceiver == nil }
+
+// UsesKernel reports whether it plays either end.
+func (p *Protocol) UsesKernel() bool { return p.KernelSends() || p.KernelReceives() }
 
 func (r *caseReader) protocol(n *node) *Protocol {
 	return r.namedProtocol("protocol", n, catalog.FindProtocol, catalog.Protocols.Names)
@@ -30,7 +36,7 @@ func (r *caseReader) congestion(key string, n *node) *Protocol {
 	p := r.namedProtocol(key, n, catalog.FindCongestion, catalog.CongestionNames)
 	switch {
 	case p == nil:
-	case p.NewSender != nil:
+	case !p.KernelSends():
 		r.fail(p.At, "%s: %s is not in the kernel's TCP", key, p.Name)
 	case p.Kernel.ReceiveWindow != 0:
 		r.fail(p.At, "%s: receive_window is only for flows; a program chooses its own", key)
