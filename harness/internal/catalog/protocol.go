@@ -61,6 +61,18 @@ func CongestionNames() (names []string) {
 	return names
 }
 
+// TakesTCPDefaults reports whether a protocol runs on one of our TCP stacks, or is the kernel's twin of one that does.
+func TakesTCPDefaults(definition protocols.Definition) bool {
+	settings := definition.New()
+	protocol, err := settings.Build()
+	if err != nil {
+		// It cannot be built without options, so only they can tell.
+		return slices.ContainsFunc(settings.Options(), func(o protocols.Option) bool { return o.Name == "stack" })
+	}
+	program := protocol.Kernel.Program
+	return protocol.Stack != "" || (program != nil && program.Twin != "")
+}
+
 // DefaultRouters returns the routers of the protocols that have one, with no options set.
 func DefaultRouters() []protocols.Router {
 	var routers []protocols.Router

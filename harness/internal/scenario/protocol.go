@@ -3,7 +3,6 @@ package scenario
 import (
 	"cmp"
 	"errors"
-	"slices"
 	"strconv"
 
 	"github.com/wale/wale/harness/internal/catalog"
@@ -53,7 +52,7 @@ func (r *caseReader) namedProtocol(key string, n *node, find func(string) (proto
 	}
 	settings := definition.New()
 	options := settings.Options()
-	if key == "protocol" {
+	if key == "protocol" && r.tcpDefaults != nil && catalog.TakesTCPDefaults(definition) {
 		r.applyTCPDefaults(options)
 	}
 	r.options(definition.Name, n, options, nil)
@@ -79,11 +78,8 @@ func (r *caseReader) readTCPDefaults(key string, n *node) {
 	r.tcpDefaults = r.resolve(n)
 }
 
-// applyTCPDefaults knows our TCPs by their option "stack". One that has only one stack keeps it.
+// applyTCPDefaults leaves a protocol that has only one stack with that one.
 func (r *caseReader) applyTCPDefaults(options []protocols.Option) {
-	if r.tcpDefaults == nil || !slices.ContainsFunc(options, func(o protocols.Option) bool { return o.Name == "stack" }) {
-		return
-	}
 	for _, option := range options {
 		if value := r.tcpDefaults.get(option.Name); value != nil {
 			r.text(func(text string) error {
