@@ -2,10 +2,8 @@ package plan
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 	"time"
 
@@ -42,18 +40,6 @@ type Case struct {
 	Rebinds bool
 	// Warnings are about what runs, but hardly as meant.
 	Warnings []string
-}
-
-// Direction is one direction of a link.
-type Direction struct {
-	scenario.Direction
-	From, To int
-	// Routers are the protocols' hooks that the direction gets.
-	Routers []protocols.Router
-
-	fastest units.Rate
-	used    bool // by a route, in either direction
-	steps   []step
 }
 
 // Flow is a flow with its route.
@@ -112,7 +98,7 @@ func newCase(written scenario.Case, cases int) (*Case, error) {
 
 	for i := range c.Directions {
 		d := &c.Directions[i]
-		d.LongestRTT = max(d.LongestRTT, d.Delay+c.Directions[i^1].Delay)
+		d.LongestRTT = max(d.LongestRTT, d.Delay+c.Directions[Opposite(i)].Delay)
 		d.SizeBuffer()
 		d.followChanges()
 	}
@@ -201,32 +187,4 @@ func (c *Case) warnOfSilentBottleneck(flow *Flow, path protocols.Path) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("%v: %s gets feedback only from links that are faster than its bottleneck, %s, and so will overload that",
 			flow.At, flow.Protocol.Name, c.NameOf(c.Bottleneck(flow.Route))))
 	}
-}
-
-func (d *Direction) helpsProtocols() bool { return d.Feedback && d.Rate > 0 }
-
-func (d *Direction) addRouter(router protocols.Router) error {
-	if router == nil || !d.helpsProtocols() {
-		return nil
-	}
-	for _, other := range d.Routers {
-		if other == router {
-			return nil
-		}
-		if reflect.TypeOf(other) == reflect.TypeOf(router) {
-			return errors.New("flows that share a link must agree on the options of its router")
-		}
-	}
-	d.Routers = append(d.Routers, router)
-	return nil
-}
-
-// NameOf names one of the Directions.
-func (c *Case) NameOf(direction int) string {
-	d := &c.Directions[direction]
-	name := c.Nodes[d.From] + " → " + c.Nodes[d.To]
-	if number := c.Links[direction/2].Parallel; number > 0 {
-		name += fmt.Sprintf(" (%d)", number)
-	}
-	return name
 }

@@ -49,8 +49,8 @@ func (c *Case) checkLinks() error {
 // UnusedLinks names those that no flow's route crosses, and no route of a command's host.
 func (c *Case) UnusedLinks() (lines []string) {
 	for i, link := range c.Links {
-		if !c.Directions[2*i].used {
-			lines = append(lines, fmt.Sprintf("%v: nothing uses the link %s; routes have the fewest hops, and then the least delay", link.At, strings.Replace(c.NameOf(2*i), "→", "-", 1)))
+		if forward, _ := DirectionsOf(i); !c.Directions[forward].used {
+			lines = append(lines, fmt.Sprintf("%v: nothing uses the link %s; routes have the fewest hops, and then the least delay", link.At, strings.Replace(c.NameOf(forward), "→", "-", 1)))
 		}
 	}
 	return lines

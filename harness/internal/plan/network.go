@@ -38,7 +38,8 @@ func (c *Case) connect(network *emulator.Network, configure func(direction int) 
 		nodes[i] = network.AddNode(name)
 	}
 	for i := range c.Links {
-		network.Connect(nodes[c.Links[i].A], nodes[c.Links[i].B], configure(2*i), configure(2*i+1))
+		forward, reverse := DirectionsOf(i)
+		network.Connect(nodes[c.Links[i].A], nodes[c.Links[i].B], configure(forward), configure(reverse))
 	}
 	return nodes
 }

@@ -25,7 +25,7 @@ func (c *Case) planNoise() {
 		flow, noise := &c.Flows[i], time.Duration(0)
 		for _, direction := range flow.Route {
 			// A flow's data also meets the ACKs of those that go the other way.
-			if rate := c.Directions[direction].Rate; rate > 0 && competes(flow) && users[direction]+users[direction^1] > 1 {
+			if rate := c.Directions[direction].Rate; rate > 0 && competes(flow) && users[direction]+users[Opposite(direction)] > 1 {
 				noise = max(noise, min(rate.TimeFor(flow.PacketSize), flow.Demand.Path.BaseRTT/noisePerRTT))
 			}
 		}

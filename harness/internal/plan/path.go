@@ -77,7 +77,7 @@ func (c *Case) pathOf(route Route, packetSize units.Bytes) protocols.Path {
 	var waiting time.Duration
 	var steps []step
 	for _, i := range route {
-		out, back := &c.Directions[i], &c.Directions[i^1]
+		out, back := &c.Directions[i], &c.Directions[Opposite(i)]
 		path.BaseRTT += out.crossing(packetSize) + back.crossing(replySize)
 		waiting += out.longestWait() + back.longestWait()
 		path.Feedback = path.Feedback || out.helpsProtocols()

@@ -10,7 +10,7 @@ import (
 	"github.com/wale/wale/units"
 )
 
-// Route lists indexes into a case's Directions. Replies take index^1 of each.
+// Route lists indexes into a case's Directions. Replies take the Opposite of each.
 type Route []int
 
 // routeFinder asks a network of the case's shape, so that the plan and the run agree.
@@ -43,12 +43,12 @@ func (f *routeFinder) find(from, to int) Route {
 	route = f.search(from, to)
 	var rtt time.Duration
 	for _, i := range route {
-		rtt += directions[i].Delay + directions[i^1].Delay
+		rtt += directions[i].Delay + directions[Opposite(i)].Delay
 	}
 	for _, i := range route {
 		longest := max(directions[i].LongestRTT, rtt)
-		directions[i].LongestRTT, directions[i^1].LongestRTT = longest, longest
-		directions[i].used, directions[i^1].used = true, true
+		directions[i].LongestRTT, directions[Opposite(i)].LongestRTT = longest, longest
+		directions[i].used, directions[Opposite(i)].used = true, true
 	}
 	f.found[[2]int{from, to}] = route
 	return route
@@ -63,7 +63,7 @@ func (f *routeFinder) detours(from, to int) (routes []Route) {
 		var rtt time.Duration
 		for _, link := range f.nodes[from].PathVia(index, f.nodes[to]) {
 			i := f.indexes[link]
-			out, back, rtt = append(out, i), slices.Insert(back, 0, i^1), rtt+directions[i].Delay+directions[i^1].Delay
+			out, back, rtt = append(out, i), slices.Insert(back, 0, Opposite(i)), rtt+directions[i].Delay+directions[Opposite(i)].Delay
 		}
 		if len(out) > wire.InitialTTL || !slices.ContainsFunc(out, func(i int) bool { return !directions[i].used }) {
 			continue
