@@ -18,7 +18,7 @@ import (
 type NewLoss = func(*rand.Rand) lossmodule.Model
 
 // Losses are the models. A bare percentage is short for the first.
-var Losses = newShelf("loss model",
+var Losses = newRegistry("loss model",
 	Part[NewLoss]{"bernoulli", "Each packet by itself, with the same chance", bernoulli},
 	Part[NewLoss]{"gilbert-elliott", "Bursts, from a good and a bad state, as in netem", gilbertElliott},
 	Part[NewLoss]{"outage", "Every packet for a while, as in a handoff", outage},

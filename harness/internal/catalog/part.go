@@ -21,6 +21,6 @@ type Settings[T any] struct {
 	NeedsECN bool
 }
 
-func newShelf[T any](kind string, parts ...Part[T]) *Shelf[Part[T]] {
-	return &Shelf[Part[T]]{kind: kind, nameOf: func(p Part[T]) string { return p.Name }, items: parts}
+func newRegistry[T any](kind string, parts ...Part[T]) *Registry[Part[T]] {
+	return &Registry[Part[T]]{kind: kind, nameOf: func(p Part[T]) string { return p.Name }, items: parts}
 }

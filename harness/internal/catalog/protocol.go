@@ -21,7 +21,7 @@ import (
 )
 
 // Protocols includes the kernel's best-known algorithms.
-var Protocols = &Shelf[protocols.Definition]{
+var Protocols = &Registry[protocols.Definition]{
 	kind: "protocol", nameOf: func(d protocols.Definition) string { return d.Name },
 	items: []protocols.Definition{
 		linux.Define("reno"), linux.Define("cubic"), linux.Define("bbr"), ratcp.DefineLinux(), vegas.DefineLinuxDelta(), linux.DefineBPF(),
@@ -32,7 +32,7 @@ var Protocols = &Shelf[protocols.Definition]{
 }
 
 // Models are the analytic ones.
-var Models = &Shelf[protocols.Model]{
+var Models = &Registry[protocols.Model]{
 	kind: "model", nameOf: func(m protocols.Model) string { return m.Name },
 	items: slices.Concat(alpha.Models(), ratcp.Models(), vegas.Models(), []protocols.Model{sstp.Model()}, tcp.Models()),
 }

@@ -15,7 +15,7 @@ import (
 type NewQueue = func(*emulator.Line, *rand.Rand) emulator.Queue
 
 // Queues are the disciplines.
-var Queues = newShelf("queue",
+var Queues = newRegistry("queue",
 	Part[NewQueue]{"droptail", "Drops what does not fit", func() Settings[NewQueue] { return Settings[NewQueue]{} }},
 	Part[NewQueue]{"red", "Random early detection, by the mean length", red},
 	Part[NewQueue]{"codel", "Controlled delay (RFC 8289)", codel},

@@ -64,8 +64,8 @@ func asWords(n *node) *node {
 	return scalar(n.at, strings.Join(words, " "))
 }
 
-func part[T any](d *decoder, key string, n *node, shelf *catalog.Shelf[catalog.Part[T]], common ...protocols.Option) catalog.Settings[T] {
-	kind, ok := named(d, key, n, shelf.Find, shelf.Names)
+func part[T any](d *decoder, key string, n *node, registry *catalog.Registry[catalog.Part[T]], common ...protocols.Option) catalog.Settings[T] {
+	kind, ok := named(d, key, n, registry.Find, registry.Names)
 	if !ok {
 		return catalog.Settings[T]{}
 	}
