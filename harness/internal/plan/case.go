@@ -105,9 +105,9 @@ func newCase(written scenario.Case, cases int) (*Case, error) {
 	if err := c.checkSteps(append(flowRoutes, commandRoutes...), maxSteps/cases); err != nil {
 		return nil, err
 	}
-	crowds := c.crowds()
+	peaks := c.peakFlows()
 	for i := range c.Flows {
-		if err := c.planFlow(i, crowds); err != nil {
+		if err := c.planFlow(i, peaks); err != nil {
 			return nil, err
 		}
 	}
@@ -138,7 +138,7 @@ func (c *Case) isCopy(i int) bool {
 	return i > 0 && c.Flows[i].Group != "" && c.Flows[i].Group == c.Flows[i-1].Group
 }
 
-func (c *Case) planFlow(i int, crowds map[crowd]int) error {
+func (c *Case) planFlow(i int, peaks map[flowClass]int) error {
 	flow := &c.Flows[i]
 	protocol := flow.Protocol
 	mtu := c.mtuOf(flow.Route)
@@ -151,7 +151,7 @@ func (c *Case) planFlow(i int, crowds map[crowd]int) error {
 		path = c.Flows[i-1].Demand.Path
 	} else {
 		path = c.pathOf(flow.Route, flow.PacketSize)
-		path.Share = c.shareOf(flow, crowds)
+		path.Share = c.shareOf(flow, peaks)
 		c.notePath(flow.Route, path, protocol.KernelSends())
 		c.warnOfSilentBottleneck(flow, path)
 	}

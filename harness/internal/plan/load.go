@@ -24,8 +24,8 @@ func (c *Case) Load() Load {
 			load.Single += packets
 		}
 	}
-	// Flows that adapt share their bottleneck, so only the dearest on each counts.
-	dearest := map[int]*Flow{}
+	// Flows that adapt share their bottleneck, so only the one with the smallest packets on each counts.
+	smallest := map[int]*Flow{}
 	for i := range c.Flows {
 		flow := &c.Flows[i]
 		switch bottleneck := c.Bottleneck(flow.Route); {
@@ -33,11 +33,11 @@ func (c *Case) Load() Load {
 			add(flow, packetRate(flow.Protocol.OfferedRate(flow.Demand), flow.PacketSize))
 		case bottleneck < 0:
 			add(flow, units.PacketRate(math.Inf(1)))
-		case dearest[bottleneck] == nil || flow.PacketSize < dearest[bottleneck].PacketSize:
-			dearest[bottleneck] = flow
+		case smallest[bottleneck] == nil || flow.PacketSize < smallest[bottleneck].PacketSize:
+			smallest[bottleneck] = flow
 		}
 	}
-	for _, flow := range dearest {
+	for _, flow := range smallest {
 		add(flow, packetRate(c.peakRate(flow.Route), flow.PacketSize))
 	}
 	return load

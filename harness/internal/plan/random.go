@@ -23,7 +23,7 @@ func repeatSeed(seed int64, repeat int) int64 {
 }
 
 // Random returns the stream of the named process. It depends on nothing else in the
-// scenario, so cases meet the same luck.
+// scenario, so cases get the same random numbers.
 func (r Run) Random(name string) *rand.Rand {
 	return rand.New(rand.NewPCG(digest(r.RunSeed, name)))
 }

@@ -8,30 +8,30 @@ import (
 	"github.com/wale/wale/units"
 )
 
-// crowd is the flows of one protocol on one direction.
-type crowd struct {
+// flowClass is the flows of one protocol on one direction.
+type flowClass struct {
 	direction int
 	protocol  string
 }
 
-// crowds returns how many flows of each may be active at once. Those of a stream of arrivals count as one.
-func (c *Case) crowds() map[crowd]int {
+// peakFlows returns how many flows of each class may be active at once. Those of a stream of arrivals count as one.
+func (c *Case) peakFlows() map[flowClass]int {
 	type change struct {
 		at time.Duration
 		by int
 	}
-	changes := map[crowd][]change{}
+	changes := map[flowClass][]change{}
 	for i := range c.Flows {
 		flow := &c.Flows[i]
 		if flow.Protocol.OfferedRate == nil || (flow.Arrivals > 0 && c.isCopy(i)) {
 			continue // only a flow that heeds no feedback needs to be told
 		}
 		for _, direction := range flow.Route {
-			key := crowd{direction, flow.Protocol.Name}
+			key := flowClass{direction, flow.Protocol.Name}
 			changes[key] = append(changes[key], change{flow.Start, 1}, change{cmp.Or(flow.Stop, c.Duration), -1})
 		}
 	}
-	peaks := map[crowd]int{}
+	peaks := map[flowClass]int{}
 	for key, all := range changes {
 		slices.SortFunc(all, func(a, b change) int { return cmp.Or(cmp.Compare(a.at, b.at), a.by-b.by) })
 		active := 0
@@ -43,9 +43,9 @@ func (c *Case) crowds() map[crowd]int {
 	return peaks
 }
 
-func (c *Case) shareOf(flow *Flow, crowds map[crowd]int) (share units.Rate) {
+func (c *Case) shareOf(flow *Flow, peaks map[flowClass]int) (share units.Rate) {
 	for _, direction := range flow.Route {
-		if rate, flows := c.Directions[direction].Rate, crowds[crowd{direction, flow.Protocol.Name}]; rate > 0 && flows > 0 {
+		if rate, flows := c.Directions[direction].Rate, peaks[flowClass{direction, flow.Protocol.Name}]; rate > 0 && flows > 0 {
 			own := max(rate/units.Rate(flows), 1)
 			share = min(cmp.Or(share, own), own)
 		}

@@ -148,8 +148,8 @@ func parseLabel(text string) (string, error) {
 	return text, nil
 }
 
-// claim fails if a flow, command or phase of that name exists.
-func (r *caseReader) claim(taken names, what, name string, at Position) {
+// reserveName fails if a flow, command or phase of that name exists.
+func (r *caseReader) reserveName(taken names, what, name string, at Position) {
 	if taken.has(name) {
 		r.fail(at, "two %ss are named %q", what, name)
 	}

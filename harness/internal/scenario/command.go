@@ -48,7 +48,7 @@ func (r *caseReader) readCommand(n *node) {
 	if len(r.Commands) == maxCommands {
 		d.fail(n.at, "there are more than %d commands", maxCommands)
 	}
-	r.claim(r.commands, "command", command.Name, n.at)
+	r.reserveName(r.commands, "command", command.Name, n.at)
 	r.Commands = append(r.Commands, command)
 }
 

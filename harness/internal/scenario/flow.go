@@ -63,7 +63,7 @@ func (r *caseReader) readFlow(n *node) {
 	case float64(count-1)*float64(stagger) >= float64(end-flow.Start):
 		d.fail(n.at, "flow %s: with that stagger, its last copy would not start before %v", flow.Name, end)
 	case counted:
-		r.claim(r.flows, "flow", flow.Name, n.at)
+		r.reserveName(r.flows, "flow", flow.Name, n.at)
 	}
 	for i := range count {
 		numbered := flow
@@ -71,7 +71,7 @@ func (r *caseReader) readFlow(n *node) {
 			numbered.Name, numbered.Group = fmt.Sprintf("%s-%d", flow.Name, i+1), flow.Name
 			numbered.Start += time.Duration(i) * stagger
 		}
-		r.claim(r.flows, "flow", numbered.Name, n.at)
+		r.reserveName(r.flows, "flow", numbered.Name, n.at)
 		r.Flows = append(r.Flows, numbered)
 	}
 }

@@ -35,6 +35,6 @@ func (r *caseReader) readPhase(n *node) {
 	if len(r.Phases) == maxPhases {
 		d.fail(n.at, "there are more than %d phases", maxPhases)
 	}
-	r.claim(r.phases, "phase", phase.Name, n.at)
+	r.reserveName(r.phases, "phase", phase.Name, n.at)
 	r.Phases = append(r.Phases, phase)
 }
