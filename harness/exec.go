@@ -68,10 +68,8 @@ func Exec(ctx context.Context, e Execution, options Options) (status int, err er
 	var result results.Run
 	if options.Out == "" {
 		result, err = execUnsaved(ctx, parsed, &options)
-	} else if saved, runErr := Run(ctx, &Scenario{parsed: parsed}, options); runErr != nil {
-		err = runErr
 	} else {
-		result = saved.Results.Runs[0]
+		result, err = execSaved(ctx, parsed, options)
 	}
 	switch {
 	case err != nil:
@@ -89,6 +87,14 @@ func Exec(ctx context.Context, e Execution, options Options) (status int, err er
 		}
 	}
 	return *result.Commands[0].ExitStatus, nil
+}
+
+func execSaved(ctx context.Context, s *scenario.Scenario, options Options) (results.Run, error) {
+	saved, err := Run(ctx, &Scenario{parsed: s}, options)
+	if err != nil {
+		return results.Run{}, err
+	}
+	return saved.Results.Runs[0], nil
 }
 
 func execUnsaved(ctx context.Context, s *scenario.Scenario, options *Options) (results.Run, error) {

@@ -69,7 +69,8 @@ func (s *Scenario) Explain() (string, error) {
 		line("not on this machine: %s", strings.ReplaceAll(err.Error(), "\n", ". "))
 	}
 
-	if line(""); len(sweep.Keys) > 0 {
+	line("")
+	if len(sweep.Keys) > 0 {
 		line("The first case is %s.", first.Params.Label())
 	}
 	line("duration: %v, of which warm-up: %v", first.Duration, first.Warmup)
@@ -118,7 +119,8 @@ func explainHost(c *plan.Case, host plan.Host, node *emulator.Node) string {
 	text := fmt.Sprintf("host %s: %v", node.Name(), node.Addr())
 	if interfaces := node.Interfaces(); c.HasPrograms() && len(interfaces) > 1 {
 		for i, link := range interfaces {
-			if text += fmt.Sprintf("; wale%d to %s", i, link.To().Name()); i > 0 {
+			text += fmt.Sprintf("; wale%d to %s", i, link.To().Name())
+			if i > 0 {
 				addr, _ := node.InterfaceAddrs(i)
 				text += fmt.Sprint(": ", addr)
 			}

@@ -35,7 +35,8 @@ func parseMatch(text string) (m Match, err error) {
 		}
 		number := 0
 		if hasPort {
-			if number, err = protocols.Integer(1, math.MaxUint16)(port); err != nil {
+			number, err = protocols.Integer(1, math.MaxUint16)(port)
+			if err != nil {
 				return nil, fmt.Errorf("port: %w", err)
 			}
 		}

@@ -45,7 +45,8 @@ func Profiles() []Profile {
 func FindProfile(name string) (Profile, error) {
 	var names []string
 	for _, p := range Profiles() {
-		if names = append(names, p.Name); strings.EqualFold(p.Name, name) {
+		names = append(names, p.Name)
+		if strings.EqualFold(p.Name, name) {
 			return p, nil
 		}
 	}

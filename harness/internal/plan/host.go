@@ -38,7 +38,8 @@ func (c *Case) findHosts() {
 		isHost[c.Gateway.Node] = true
 	}
 	for _, command := range c.Commands {
-		if isHost[command.Host] = true; command.WaitFor != nil {
+		isHost[command.Host] = true
+		if command.WaitFor != nil {
 			isHost[*command.WaitFor] = true
 		}
 	}
@@ -67,11 +68,14 @@ func (c *Case) routeCommands(finder *routeFinder) ([]Route, error) {
 			continue
 		}
 		for _, other := range c.Hosts {
-			if route := finder.find(host.Node, other.Node); len(route) > wire.InitialTTL {
+			route := finder.find(host.Node, other.Node)
+			if len(route) > wire.InitialTTL {
 				return nil, c.At.Errorf("the route from %s to %s has %d links, and a packet's TTL lasts for %d",
 					c.Nodes[host.Node], c.Nodes[other.Node], len(route), wire.InitialTTL)
-			} else if route != nil {
-				routes, pairs = append(routes, route, finder.find(other.Node, host.Node)), append(pairs, [2]int{host.Node, other.Node})
+			}
+			if route != nil {
+				routes = append(routes, route, finder.find(other.Node, host.Node))
+				pairs = append(pairs, [2]int{host.Node, other.Node})
 			}
 		}
 	}

@@ -38,7 +38,8 @@ func (c *Case) checkLinks() error {
 				continue
 			}
 			isRebound := func(node int) bool { return strings.EqualFold(c.Nodes[node], change.Rebind()) }
-			if c.Rebinds = true; slices.ContainsFunc(c.Flows, func(f Flow) bool { return isRebound(f.From) || isRebound(f.To) }) || !c.HasPrograms() {
+			c.Rebinds = true
+			if slices.ContainsFunc(c.Flows, func(f Flow) bool { return isRebound(f.From) || isRebound(f.To) }) || !c.HasPrograms() {
 				return change.Place.Errorf("rebind is for a host that has only commands: a flow cannot follow a new address")
 			}
 		}

@@ -18,7 +18,8 @@ type Load struct {
 func (c *Case) Load() Load {
 	var load Load
 	add := func(flow *Flow, packets units.PacketRate) {
-		if packets /= units.PacketRate(c.Dilate); c.Offload && flow.Protocol.KernelSends() {
+		packets /= units.PacketRate(c.Dilate)
+		if c.Offload && flow.Protocol.KernelSends() {
 			load.Offloaded += packets
 		} else {
 			load.Single += packets

@@ -86,7 +86,8 @@ func (c *Case) pathOf(route Route, packetSize units.Bytes) protocols.Path {
 	slices.SortFunc(steps, func(a, b step) int { return cmp.Compare(a.at, b.at) })
 	rtt, longest := path.BaseRTT, path.BaseRTT
 	for i, s := range steps {
-		if rtt += s.by; i+1 == len(steps) || steps[i+1].at != s.at {
+		rtt += s.by
+		if i+1 == len(steps) || steps[i+1].at != s.at {
 			path.Changes, longest = append(path.Changes, protocols.PathChange{At: units.At(s.at), BaseRTT: rtt}), max(longest, rtt)
 		}
 	}

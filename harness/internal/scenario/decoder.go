@@ -47,7 +47,8 @@ func (d *decoder) resolve(n *node) *node {
 	}
 	name, key, hasKey := strings.Cut(name, ".")
 	if value := d.bindings.get(name); value != nil {
-		if d.used.add(name); !hasKey {
+		d.used.add(name)
+		if !hasKey {
 			return value
 		}
 		if part := value.get(key); part != nil {
@@ -82,7 +83,8 @@ func (d *decoder) mapping(what string, n *node, fields []field, required ...stri
 		d.describeMapping(n, fields, required)
 		return
 	}
-	if n = d.resolve(n); n.kind != results.Mapping {
+	n = d.resolve(n)
+	if n.kind != results.Mapping {
 		d.fail(n.at, "%s must be a mapping, with keys such as %s", what, fields[0].key)
 	}
 	isSwept := d.bindings != nil && slices.Contains(d.bindings.items, n)
@@ -155,7 +157,8 @@ func (d *decoder) oneOrMore(n *node) []*node {
 func (d *decoder) text(set func(text string) error) func(string, *node) {
 	return func(key string, n *node) {
 		var err error
-		switch n = d.resolve(n); {
+		n = d.resolve(n)
+		switch {
 		case n.kind != results.Scalar:
 			err = errors.New("takes a single value, not a list or a mapping")
 		case n.probe != nil:
@@ -190,7 +193,8 @@ func (d *decoder) located(at *Position, f field) field {
 // verbatim returns a field of free text, in which a dollar sign means nothing.
 func (d *decoder) verbatim(key string, target *string) field {
 	return field{key: key, read: func(key string, n *node) {
-		if *target = n.text; n.probe != nil && n.kind == results.Scalar {
+		*target = n.text
+		if n.probe != nil && n.kind == results.Scalar {
 			d.describeText(n, func(string) error { return nil })
 		} else if n.kind != results.Scalar {
 			d.fail(n.at, "%s: takes text, not a list or a mapping; put it in quotes", key)

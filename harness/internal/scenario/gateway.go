@@ -62,9 +62,14 @@ func (r *caseReader) readGateway(root *node) {
 	if r.err != nil || (g.Forwards == nil && !g.Outside) {
 		return
 	}
-	at := root.get(map[bool]string{true: "outside", false: "forward"}[g.Outside]).at
+	key := "forward"
+	if g.Outside {
+		key = "outside"
+	}
+	at := root.get(key).at
 	if !named {
-		if g.Node, named = r.nodes[Server]; !named {
+		g.Node, named = r.nodes[Server]
+		if !named {
 			r.fail(at, "no node is named %s, so say with the key gateway which one leads out", Server)
 		}
 	}
@@ -90,21 +95,27 @@ func (g *Gateway) addForward(text string) error {
 func parseForward(text string) (f Forward, err error) {
 	first, rest, hasTarget := strings.Cut(text, ":")
 	if _, notNumber := strconv.Atoi(first); !hasTarget || notNumber == nil {
-		if f.Port, err = parsePort(first); err != nil {
+		f.Port, err = parsePort(first)
+		if err != nil {
 			return f, fmt.Errorf("port: %w", err)
 		}
-		text = map[bool]string{true: rest, false: first}[hasTarget]
+		if hasTarget {
+			text = rest
+		}
 	}
 	port := text
-	if f.Host = "localhost"; strings.Contains(text, ":") {
-		if f.Host, port, err = net.SplitHostPort(text); err != nil {
+	f.Host = "localhost"
+	if strings.Contains(text, ":") {
+		f.Host, port, err = net.SplitHostPort(text)
+		if err != nil {
 			return f, fmt.Errorf("%q is not a host and a port", text)
 		}
 	}
 	if _, notAddress := netip.ParseAddr(f.Host); notAddress != nil && !hostName.MatchString(f.Host) {
 		return f, fmt.Errorf("%q is not a host", f.Host)
 	}
-	if f.ToPort, err = parsePort(port); err != nil {
+	f.ToPort, err = parsePort(port)
+	if err != nil {
 		return f, fmt.Errorf("port: %w", err)
 	}
 	if f.Port == 0 {

@@ -49,7 +49,8 @@ func (d *decoder) checkSize(root, sweep *node, cases int) {
 				s.add(value, 0)
 			}
 		}
-		switch left -= s.values; {
+		left -= s.values
+		switch {
 		case s.tooDeep != nil:
 			d.fail(s.tooDeep.at, "sweep variables are nested more than %d deep here; does one stand for itself?", maxDepth)
 		case s.values > maxValues:
@@ -69,7 +70,8 @@ type sizer struct {
 }
 
 func (s *sizer) add(n *node, depth int) {
-	if s.values += 1 + len(n.keys) + len(n.text)/bytesPerValue; s.values > maxValues || s.tooDeep != nil {
+	s.values += 1 + len(n.keys) + len(n.text)/bytesPerValue
+	if s.values > maxValues || s.tooDeep != nil {
 		return
 	}
 	if depth > maxDepth {

@@ -56,7 +56,8 @@ func (f *Figure) modelFor(bindings *node, used names) (*ModelCall, error) {
 func (f *Figure) Predicted(solution protocols.Solution, name string) (float64, error) {
 	var names []string
 	for _, p := range solution.Predictions {
-		switch names = append(names, p.Name); {
+		names = append(names, p.Name)
+		switch {
 		case !strings.EqualFold(p.Name, name):
 		case p.Unit == f.Unit || (p.Unit == "p" && f.Unit == metric.Packets.Symbol):
 			return p.Value, nil

@@ -35,7 +35,8 @@ func readLive(source string, root *node, overrides []string, files Files) (*Scen
 func apply(root *node, override string) error {
 	at := Position{Source: "--set " + override}
 	key, text, found := strings.Cut(override, "=")
-	if key, text = strings.TrimSpace(key), strings.TrimSpace(text); !found {
+	key, text = strings.TrimSpace(key), strings.TrimSpace(text)
+	if !found {
 		return at.Errorf("write it as key=value")
 	}
 	variables := sweepOf(root)

@@ -21,7 +21,8 @@ func named[T any](d *decoder, key string, n *node, find func(string) (T, error),
 		n.probe.names, d.err = names(), errProbed
 		return thing, false
 	}
-	if n = d.resolve(n); n.kind == results.Mapping {
+	n = d.resolve(n)
+	if n.kind == results.Mapping {
 		if n.get("name") == nil {
 			d.fail(n.at, "%s needs the key \"name\"; `wale list` has the names", key)
 			return thing, false
@@ -34,7 +35,8 @@ func named[T any](d *decoder, key string, n *node, find func(string) (T, error),
 
 // options reads the options of a named thing.
 func (d *decoder) options(what string, n *node, options []protocols.Option, required []string, others ...field) {
-	if n = d.resolve(n); n.kind != results.Mapping {
+	n = d.resolve(n)
+	if n.kind != results.Mapping {
 		n = &node{at: n.at}
 	}
 	d.mapping(what, n, slices.Concat([]field{ignored("name")}, others, d.fieldsOf(options)), required...)

@@ -47,7 +47,8 @@ func (r *caseReader) congestion(key string, n *node) *Protocol {
 
 func (r *caseReader) namedProtocol(key string, n *node, find func(string) (protocols.Definition, error), names func() []string) *Protocol {
 	definition, ok := named(r.decoder, key, n, find, names)
-	if n = r.resolve(n); !ok {
+	n = r.resolve(n)
+	if !ok {
 		return nil
 	}
 	settings := definition.New()
@@ -61,7 +62,8 @@ func (r *caseReader) namedProtocol(key string, n *node, find func(string) (proto
 		r.fail(n.at, "%s: %w", definition.Name, err)
 	} else if program := protocol.Kernel.Program; program != nil && program.File != "" && r.err == nil {
 		at := r.resolve(cmp.Or(n.get("object"), n)).at
-		if program.Object, err = r.files.object(program.File, at); err != nil {
+		program.Object, err = r.files.object(program.File, at)
+		if err != nil {
 			r.fail(at, "object: %w", err)
 		}
 	}

@@ -51,7 +51,8 @@ type Workload struct {
 func (d *decoder) size(flow *Flow) field {
 	size := func(key string) field { return parsed(d, key, &flow.Size, protocols.Positive(units.ParseBytes)) }
 	return field{key: "size", read: func(key string, n *node) {
-		if n = d.resolve(n); n.kind != results.Mapping {
+		n = d.resolve(n)
+		if n.kind != results.Mapping {
 			size(key).read(key, n)
 			return
 		}

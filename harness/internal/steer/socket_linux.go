@@ -83,7 +83,8 @@ func isOurs(conn *net.UnixConn, users ...int) (ours bool) {
 	}
 	_ = raw.Control(func(fd uintptr) {
 		peer, err := unix.GetsockoptUcred(int(fd), unix.SOL_SOCKET, unix.SO_PEERCRED)
-		if ours = err == nil && slices.Contains(users, int(peer.Uid)); ours && int(peer.Uid) == strangersID() && peer.Pid > 0 {
+		ours = err == nil && slices.Contains(users, int(peer.Uid))
+		if ours && int(peer.Uid) == strangersID() && peer.Pid > 0 {
 			// In a user namespace, all strangers have this ID. The right to signal tells them from the user nobody.
 			ours = unix.Kill(int(peer.Pid), 0) == nil
 		} else if ours && int(peer.Uid) == strangersID() {

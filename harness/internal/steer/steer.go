@@ -65,7 +65,8 @@ type Client struct {
 
 // Ask returns a Refused or ErrEnded if it fails.
 func (c *Client) Ask(request Request) (reply Reply, err error) {
-	if err = json.NewEncoder(c.conn).Encode(request); err == nil {
+	err = json.NewEncoder(c.conn).Encode(request)
+	if err == nil {
 		err = c.replies.Decode(&reply)
 	}
 	if err != nil {
