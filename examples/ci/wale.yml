@@ -18,6 +18,7 @@ jobs:
       - run: go install "github.com/wale/wale/cmd/wale@$WALE_VERSION"
 
       # Ubuntu 24.04 denies privileges in a user namespace, which live mode needs unless it has sudo.
+      # A runner is thrown away after the job. On a machine that you keep, give wale an AppArmor profile.
       - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: wale run "$SCENARIO" --strict --out "$RUNNER_TEMP/wale"
 
@@ -26,7 +27,7 @@ jobs:
         run: if [ -f "$RUNNER_TEMP/wale/summary.md" ]; then cat "$RUNNER_TEMP/wale/summary.md" >>"$GITHUB_STEP_SUMMARY"; fi
       - name: Upload the report and the pcaps
         if: always()
-        uses: actions/upload-artifact@v5
+        uses: actions/upload-artifact@v7
         with:
           name: wale-results
           path: ${{ runner.temp }}/wale
