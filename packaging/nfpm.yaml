@@ -10,7 +10,7 @@ description: |-
   network emulator that compares transport protocols
   wale runs transport protocols and ordinary programs over emulated links,
   in network namespaces or in virtual time, and reports how they behave.
-suggests: [iperf3, tshark]
+suggests: [iperf3, slirp4netns, tshark]
 contents:
   - {src: "${PREFIX}/bin/wale", dst: /usr/bin/wale, expand: true}
   - {src: "${PREFIX}/share/man/man1/wale.1.gz", dst: /usr/share/man/man1/wale.1.gz, expand: true}
