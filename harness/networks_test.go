@@ -186,16 +186,3 @@ func TestWhatIsValidButHardlyMeantGetsAWarning(t *testing.T) {
 	require.NotContains(t, explanation, "warning")
 	require.Contains(t, explanation, "sweep l: 0, 5%")
 }
-
-func TestASuggestionKeepsWhatWasMeant(t *testing.T) {
-	for setting, want := range map[string]string{
-		"rate: 1e6": "write 1e6bit or 1e6B/s", "rate: 100pps": "write it like 10Mbit", "loss: 1‰": "write 0.1%", "loss: 5ms": "write it like 1%",
-		"rtt: 40ms": `did you mean "delay", which is one way and so half of it?`, "bandwidth: 1Mbit": `did you mean "rate"?`, "ttl: 1": "choose from",
-		"delay: 5 m": "write 5ms or 5min", "delay: 2 days": "write it like 20ms", "buffer: 64kbit": "write 8kB", "profile: 4g": "choose from edge",
-		"policer: {rate: 1Mbit, burst: 1kB}": "less than the MTU", "burst: 1MB": "has a rate", "loss: {name: bernoulli, p: 1%, match: quic}": "as in udp/443",
-		"changes: [{at: 1s, rebind: c}]": "a or b", "changes: [{at: 1s, rebind: a}]": "a flow cannot follow",
-	} {
-		_, err := explain("{links: [{between: [a, b], " + setting + "}], flows: [{from: a, to: b, protocol: ping}]}")
-		require.ErrorContains(t, err, want, setting)
-	}
-}

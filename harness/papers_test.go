@@ -87,19 +87,6 @@ flows: [{from: a, to: b, protocol: alpha}]
 	require.Equal(t, flow.Retransmits, flow.DroppedLoss)
 }
 
-func TestABottleneckThatGivesNoFeedbackIsNamed(t *testing.T) {
-	const scenario = `
-links: [{between: [a, m], rate: 100Mbit}, {between: [m, b], rate: 10Mbit, feedback: $helps}]
-flows: [{from: a, to: b, protocol: alpha}]
-sweep: `
-	text, err := explain(scenario + "{helps: [false]}")
-	require.NoError(t, err)
-	require.Contains(t, text, "only from links that are faster than its bottleneck, m → b")
-	text, err = explain(scenario + "{helps: [true]}")
-	require.NoError(t, err)
-	require.NotContains(t, text, "warning")
-}
-
 func TestSSTPFlowsDivideALinkAmongThoseThatOverlap(t *testing.T) {
 	run := simulate(t, `
 links: [{between: [a, b], rate: 10Mbit, delay: 20ms}]

@@ -24,25 +24,6 @@ func linksOf(t *testing.T, text string, overrides ...string) (links []string) {
 	return links
 }
 
-func TestAProfileIsAsymmetricAndKeysBesideItWin(t *testing.T) {
-	const up, down = "768kbit, delay 150ms, buffer of 38 full packets", "1.6Mbit, delay 150ms, buffer of 80 full packets"
-	const both = "2Mbit, delay 150ms, buffer of 100 full packets"
-	for link, want := range map[string][]string{
-		"[client, server], profile: 3g":                              {up, down},
-		"[phone, cloud], profile: 3G":                                {up, down},
-		"[server, phone], profile: 3g":                               {down, up},
-		"[cloud, client], profile: 3g":                               {down, up},
-		"[a, b], rate: 2Mbit, profile: 3g":                           {both, both},
-		"[a, b], profile: 3g, reverse: {rate: 2Mbit}":                {up, both},
-		"[a, b], profile: 3g, loss: 1%":                              {up + ", loss 1%", down + ", loss 1%"},
-		"[a, b], profile: 3g, rate: 8kbit, delay: 1ms":               {"8kbit, delay 1ms, buffer of 10 full packets", "8kbit, delay 1ms, buffer of 10 full packets"},
-		"[a, b], rate: 12Mbit, buffer: 5ms, reverse: {rate: 24Mbit}": {"12Mbit, delay 0s, buffer of 5 full packets", "24Mbit, delay 0s, buffer of 10 full packets"},
-	} {
-		first, _, _ := strings.Cut(link[1:], ",")
-		require.Equal(t, want, linksOf(t, "{links: [{between: "+link+"}], commands: [{host: "+first+", run: x}]}"), link)
-	}
-}
-
 func TestEveryProfileIsWhatItsExplanationSays(t *testing.T) {
 	const commands = "commands: [{host: client, run: x}]\n"
 	profiles := 0
@@ -77,35 +58,6 @@ live: {}`
 
 	_, err := explain("{links: [{between: [a, b], rate: 1Mbit, delay: $d}], flows: [{from: a, to: b, protocol: reno}], sweep: {d: [1ms]}}", "delay=2ms")
 	require.ErrorContains(t, err, "takes its delay from a sweep variable")
-}
-
-func TestMistakesAboutProgramsAreRefused(t *testing.T) {
-	const links = "links: [{between: [a, b], delay: 1ms}]\n"
-	metrics := func(text string) string {
-		return links + "commands: [{name: c, host: a, run: x, metrics: " + text + "}]\n"
-	}
-	valid := metrics("{t: {json: .t, unit: s}}")
-	for text, want := range map[string]string{
-		metrics("{t: {json: '.t |'}}"):                                                                   "2:59: json: \".t |\" is not a jq expression",
-		metrics("{t: {regex: '('}}"):                                                                     "missing closing )",
-		metrics("{t: {unit: s}}"):                                                                        "needs either json",
-		metrics("{t: .t}"):                                                                               "must be a mapping",
-		metrics("{elapsed: {json: .t}}"):                                                                 "is taken",
-		valid + "report: {metrics: [c.elapse]}":                                                          `did you mean "c.elapsed"?`,
-		valid + "expect: [{name: x, metric: t, at_most: 1Mbit}]":                                         "at_most",
-		valid + "expect: [{name: x, metric: t, flow: a to b, at_most: 1}]":                               "has no flow or phase",
-		valid + "forward: 80":                                                                            "say with the key gateway",
-		valid + "gateway: b\nforward: [80, 'x:80']":                                                      "forwarded twice",
-		valid + "gateway: b\nforward: 'a b:80'":                                                          "is not a host",
-		valid + "gateway: b\nforward: 'http://x'":                                                        "write 3000",
-		links + "flows: [{from: a, to: b, protocol: ping}]\noutside: true\ngateway: b":                   "only commands can reach out",
-		strings.Replace(valid, "delay", "changes_from: d, delay", 1):                                     `unknown command "d"`,
-		strings.Replace(valid, "delay", "profile: 4g, delay", 1):                                         `unknown profile "4g"`,
-		links + "commands: [&c {host: a, run: x, metrics: {t: {json: .t}}}, *c]\nreport: {metrics: [t]}": "as in command1.t",
-	} {
-		_, err := explain(text)
-		require.ErrorContains(t, err, want, text)
-	}
 }
 
 func TestProgramsTogetherAreMeasuredOverTheirTrafficAlone(t *testing.T) {

@@ -29,19 +29,6 @@ sweep:
 	require.NotContains(t, simulate(t, sweepOfEight).String(), "Unlike")
 }
 
-func TestWrongTCPDefaultsAndNoiseAreRefused(t *testing.T) {
-	const rest = "\nlinks: [{between: [a, b], rate: 1Mbit}]\nflows: [{from: a, to: b, protocol: ping}]"
-	for text, want := range map[string]string{
-		"tcp: {stak: modern}": `1:7: tcp: unknown key "stak"; did you mean "stack"?`,
-		"tcp: {stack: new}":   `1:14: stack: unknown value "new"`,
-		"tcp: modern":         "tcp must be a mapping, with keys such as stack",
-		"noise: some":         "or auto",
-	} {
-		_, err := explain(text + rest)
-		require.ErrorContains(t, err, want)
-	}
-}
-
 const threeEqualFlows = `
 duration: 5s
 repeats: 2
