@@ -13,7 +13,7 @@ import (
 func addLinkFlags(command *cobra.Command) *harness.RunningLink {
 	link, flags := &harness.RunningLink{}, command.Flags()
 	flags.IntVar(&link.PID, "pid", 0, "the `PROCESS` of the emulation, if you run several")
-	flags.StringVar(&link.Between, "link", "", "the link between the nodes `A,B`, or A,B,2 for a parallel one (default: the slowest)")
+	flags.StringVar(&link.Between, "link", "", "the link between the nodes `A,B`; A,B,2 is a parallel one (default: the slowest)")
 	flags.StringVar(&link.From, "from", "", "only the direction that leaves this `NODE` (default: both)")
 	return link
 }
