@@ -64,6 +64,7 @@ linters:
             - github.com/wale/wale/units
           deny:
             - { pkg: github.com/wale/wale, desc: the emulator knows no protocol and no harness }
+            - { pkg: github.com/wale/wale/internal/transfer, desc: it imports protocols }
         protocols:
           list-mode: lax
           files: ["**/protocols/**", "!$test", "!**/protocoltest/**"]
@@ -83,6 +84,68 @@ linters:
             - github.com/wale/wale/harness
           deny:
             - { pkg: github.com/wale/wale, desc: the command holds flags and exit codes only }
+        # The steps of the harness, in the order of docs/architecture.md. None imports a later one.
+        # A package that is not named here is a helper, which any step may import and which imports no step.
+        harness-helpers:
+          list-mode: lax
+          files:
+            - "**/harness/internal/**"
+            - "**/harness/results/**"
+            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,report,chart,publish}/**"
+            - "!$test"
+          deny:
+            - &scenario { pkg: github.com/wale/wale/harness/internal/scenario$, desc: it belongs to the step "Read" in docs/architecture.md }
+            - &plan { pkg: github.com/wale/wale/harness/internal/plan$, desc: it belongs to the step "Plan" in docs/architecture.md }
+            - &measure { pkg: github.com/wale/wale/harness/internal/measure$, desc: it belongs to the step "Measure" in docs/architecture.md }
+            - &store { pkg: github.com/wale/wale/harness/internal/store$, desc: it belongs to the step "Save" in docs/architecture.md }
+            - &run { pkg: github.com/wale/wale/harness/internal/run$, desc: it belongs to the step "Run" in docs/architecture.md }
+            - &machine { pkg: github.com/wale/wale/harness/internal/machine$, desc: it belongs to the step "Run" in docs/architecture.md }
+            - &runfolder { pkg: github.com/wale/wale/harness/internal/runfolder$, desc: it belongs to the step "Run" in docs/architecture.md }
+            - &bpf { pkg: github.com/wale/wale/harness/internal/bpf$, desc: it belongs to the step "Run" in docs/architecture.md }
+            - &steer { pkg: github.com/wale/wale/harness/internal/steer$, desc: it belongs to the step "Run" in docs/architecture.md }
+            - &meter { pkg: github.com/wale/wale/harness/internal/meter$, desc: it belongs to the step "Run" in docs/architecture.md }
+            - &summary { pkg: github.com/wale/wale/harness/internal/summary$, desc: it belongs to the step "Estimate" in docs/architecture.md }
+            - &finding { pkg: github.com/wale/wale/harness/internal/finding$, desc: it belongs to the step "Find" in docs/architecture.md }
+            - &report { pkg: github.com/wale/wale/harness/internal/report$, desc: it belongs to the step "Show" in docs/architecture.md }
+            - &chart { pkg: github.com/wale/wale/harness/internal/chart$, desc: it belongs to the step "Show" in docs/architecture.md }
+            - &publish { pkg: github.com/wale/wale/harness/internal/publish$, desc: it belongs to the step "Publish" in docs/architecture.md }
+        harness-read:
+          list-mode: lax
+          files: ["**/harness/internal/scenario/**", "!$test"]
+          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+        harness-plan:
+          list-mode: lax
+          files: ["**/harness/internal/plan/**", "!$test"]
+          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+        harness-measure:
+          list-mode: lax
+          files: ["**/harness/internal/measure/**", "!$test"]
+          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+        harness-save:
+          list-mode: lax
+          files: ["**/harness/internal/store/**", "!$test"]
+          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+        harness-run:
+          list-mode: lax
+          files: ["**/harness/internal/{run,machine,runfolder,bpf,steer,meter}/**", "!$test"]
+          deny: [*summary, *finding, *report, *chart, *publish]
+        # The steps from here on read nothing but a results folder, so they cannot plan, measure or run.
+        harness-estimate:
+          list-mode: lax
+          files: ["**/harness/internal/summary/**", "!$test"]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *report, *chart, *publish]
+        harness-find:
+          list-mode: lax
+          files: ["**/harness/internal/finding/**", "!$test"]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *report, *chart, *publish]
+        harness-show:
+          list-mode: lax
+          files: ["**/harness/internal/{report,chart}/**", "!$test"]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *publish]
+        harness-publish:
+          list-mode: lax
+          files: ["**/harness/internal/publish/**", "!$test"]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter]
         state-machines:
           list-mode: lax
           files: ["**/emulator/*.go", "**/emulator/aqm/*.go", "**/lossmodule/**", "**/protocols/**", "**/units/*.go", "**/internal/wire/*.go", "!$test"]
