@@ -14,6 +14,8 @@ func reportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "report DIR...",
 		Short: "Render a results folder again, merge shards, or compare two folders",
+		Long: "Render a results folder again, merge shards, or compare two folders.\n" +
+			"With two, the expectations of the second are tested, and 'versus: before' means the first.",
 		Example: "  wale report results/mine --set 'report={metrics: [goodput, ratio], pivot: loss}'\n" +
 			"  wale report results/before results/after --out results/change\n" +
 			"  wale report shards/* --out results/whole",
@@ -46,7 +48,8 @@ func reportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if fmt.Print(report); !report.Passed(*strict) {
+		fmt.Print(report)
+		if !report.Passed(*strict) {
 			return exitFailed
 		}
 		return nil
@@ -59,8 +62,12 @@ func compare(a, b *harness.Report, out string) error {
 	if err != nil {
 		return err
 	}
-	if fmt.Print(comparison); out == "" {
-		return nil
+	fmt.Print(comparison)
+	if out != "" {
+		err = comparison.Save(out)
 	}
-	return comparison.Save(out)
+	if err == nil && !comparison.Passed(comparison.Strict) {
+		return exitFailed
+	}
+	return err
 }

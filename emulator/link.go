@@ -152,6 +152,7 @@ func (l *Link) arrive(now units.Time, p *Packet) {
 	l.catchUp(now)
 	if l.config.Duplicate.picks() {
 		twin := l.network.pool.copyOf(p)
+		p.duplicate = true // the second of the two
 		l.counters.Duplicated++
 		l.admit(now, twin)
 	}

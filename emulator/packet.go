@@ -23,6 +23,7 @@ type Packet struct {
 	cohort    *Cohort // nil unless it is in one
 	route     *route  // nil for the best
 	corrupted bool
+	duplicate bool
 	// toGroup is set if it is for whoever is across one link, which is then its destination.
 	toGroup bool
 }
@@ -60,6 +61,9 @@ func (p *Packet) FlowHash() uint64 { return p.ip().FlowHash() }
 
 // Corrupted reports whether a link has changed a bit of the packet.
 func (p *Packet) Corrupted() bool { return p.corrupted }
+
+// IsDuplicate reports whether the packet is a copy that a link has made.
+func (p *Packet) IsDuplicate() bool { return p.duplicate }
 
 func (p *Packet) ip() wire.IP { return p.Data }
 
@@ -122,7 +126,8 @@ func (pool *packetPool) get() *Packet {
 	if cap(p.Data) < pool.mtu { // a hook put in a slice of its own
 		p.Data = make([]byte, pool.mtu)
 	}
-	p.Data, p.waited, p.route, p.corrupted, p.toGroup = p.Data[:pool.mtu], 0, nil, false, false
+	p.Data, p.waited, p.route = p.Data[:pool.mtu], 0, nil
+	p.corrupted, p.duplicate, p.toGroup = false, false, false
 	return p
 }
 
@@ -130,7 +135,7 @@ func (pool *packetPool) get() *Packet {
 func (pool *packetPool) like(p *Packet) *Packet {
 	twin := pool.get()
 	twin.source, twin.destination, twin.waited, twin.corrupted, twin.toGroup = p.source, p.destination, p.waited, p.corrupted, p.toGroup
-	twin.route = p.route
+	twin.route, twin.duplicate = p.route, p.duplicate
 	twin.join(p.cohort)
 	return twin
 }

@@ -22,9 +22,9 @@ flows:
 
 sweep:                 # every combination is a case
   loss: [0%, 1%, 5%]
-  protocol: [linux-reno, reno, alpha, ratcp, vegas-delta]
+  protocol: [linux-reno, reno, bbr, alpha, ratcp, vegas-delta]
 baseline: {protocol: reno}
-live: {repeats: 3}     # settings that differ in live mode
+live: {repeats: 4}     # settings that differ in live mode
 
 expect:
   - name: alpha has five times Reno's goodput at 5% loss

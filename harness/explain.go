@@ -36,13 +36,20 @@ func (s *Scenario) Explain() (string, error) {
 	line := func(format string, args ...any) { out.WriteString(plaintext.Line(fmt.Sprintf(format, args...)) + "\n") }
 	first := planned.Cases[0]
 	line("%s is valid.", s.Name())
-	line("runs: %d (cases: %d, repeats: %d)", len(planned.Runs), len(planned.Cases), s.parsed.Repeats)
+	if s.parsed.AutoRepeats {
+		line("runs: at most %d (cases: %d, repeats: %d to %d, in sim)", len(planned.Runs), len(planned.Cases), firstRepeats(s.parsed), s.parsed.Repeats)
+	} else {
+		line("runs: %d (cases: %d, repeats: %d)", len(planned.Runs), len(planned.Cases), s.parsed.Repeats)
+	}
 	sweep := s.parsed.Resolved.Get("sweep")
 	for i, variable := range sweep.Keys {
 		line("sweep %s: %s", variable, sweep.Items[i].Label())
 	}
 	if s.parsed.Live != nil {
 		line("in live mode: %v", s.parsed.Resolved.Get("live"))
+	}
+	if stacks := explainStacks(planned); stacks != "" {
+		line("TCP stack: %s", stacks)
 	}
 	liveOnly := 0
 	for _, c := range planned.Cases {
@@ -56,7 +63,7 @@ func (s *Scenario) Explain() (string, error) {
 	for _, trace := range planned.Traces() {
 		line("%s", trace)
 	}
-	for _, warning := range append(planned.Warnings(), unusedLinks(planned)...) {
+	for _, warning := range slices.Concat(planned.Warnings(), neverMeasured(s.parsed, planned), unusedLinks(planned)) {
 		line("warning: %s", warning)
 	}
 	if forecast := run.NewDisk(".", inLiveMode.Runs).Forecast(inLiveMode.Runs, run.CaptureHeaders); forecast != "" {
@@ -101,6 +108,20 @@ func (s *Scenario) Explain() (string, error) {
 	return out.String(), nil
 }
 
+// explainStacks names each protocol's, in all cases.
+func explainStacks(planned *plan.Plan) string {
+	var pairs []string
+	for _, c := range planned.Cases {
+		for i := range c.Flows {
+			flow := &c.Flows[i]
+			if pair := flow.Stack() + " for " + flow.Protocol.Name; flow.Stack() != "" && !slices.Contains(pairs, pair) {
+				pairs = append(pairs, pair)
+			}
+		}
+	}
+	return strings.Join(pairs, ", ")
+}
+
 // unusedLinks are the first few that no case uses.
 func unusedLinks(planned *plan.Plan) []string {
 	unused := planned.Cases[0].UnusedLinks()
@@ -138,7 +159,11 @@ func explainFlow(c *plan.Case, flow plan.Flow) string {
 		route += " → " + c.Nodes[c.Directions[direction].To]
 	}
 	path := flow.Demand.Path
-	text := fmt.Sprintf("flow %s: %s, %s, base RTT %v", flow.Name, flow.Protocol.Name, route, path.BaseRTT.Round(time.Microsecond))
+	protocol := flow.Protocol.Name
+	if stack := flow.Stack(); stack != "" {
+		protocol += " on the " + stack + " stack"
+	}
+	text := fmt.Sprintf("flow %s: %s, %s, base RTT %v", flow.Name, protocol, route, path.BaseRTT.Round(time.Microsecond))
 	if path.Bottleneck > 0 {
 		text += ", bottleneck " + path.Bottleneck.String()
 	}

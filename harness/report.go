@@ -100,25 +100,33 @@ func publish(folder *store.Folder, outcome *results.Results, strict bool) (*Repo
 }
 
 // Comparison is two reports side by side.
-type Comparison struct{ rendered *report.Versus }
+type Comparison struct {
+	// Strict has Save write a junit.xml that agrees with Passed(true).
+	Strict bool
 
-// Compare matches the cases of two reports by their sweep values.
+	rendered *report.Versus
+}
+
+// Compare matches the cases of two reports by their sweep values, and tests the expectations of b. For "versus: before", a is before.
 func Compare(a, b *Report) (*Comparison, error) {
 	rendered, err := report.NewVersus(a.rendered, b.rendered)
 	if err != nil {
 		return nil, badInput(err)
 	}
-	return &Comparison{rendered: rendered}, nil
+	return &Comparison{Strict: b.Strict, rendered: rendered}, nil
 }
 
 // String returns the table, for a terminal of 80 columns.
 func (c *Comparison) String() string { return c.rendered.Terminal() }
 
-// Save writes the table as comparison.md, .csv, .tex and .html into an empty or new folder.
+// Passed is that of the second report, with its expectations about the first.
+func (c *Comparison) Passed(strict bool) bool { return c.rendered.Passed(strict) }
+
+// Save writes the table as comparison.md, .csv, .tex and .html, and junit.xml, into an empty or new folder.
 func (c *Comparison) Save(dir string) error {
 	folder, err := store.New(dir, "comparison")
 	if err != nil {
 		return badInput(err)
 	}
-	return errors.Join(c.rendered.Save(folder), folder.Close())
+	return errors.Join(c.rendered.Save(folder, c.Strict), folder.Close())
 }

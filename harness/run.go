@@ -89,7 +89,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 		return nil, err
 	}
 	parsed := s.parsed.In(options.Mode)
-	w, pending, err := openSweep(parsed, planned.Runs, options)
+	w, pending, err := openSweep(parsed, upToRepeat(planned.Runs, firstRepeats(parsed)), options)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 	for _, trace := range planned.Traces() {
 		w.Println(trace)
 	}
-	for _, warning := range planned.Warnings() {
+	for _, warning := range append(planned.Warnings(), neverMeasured(parsed, planned)...) {
 		w.OnWarning(warning)
 	}
 	if len(pending) < w.planned {
@@ -115,7 +115,9 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 	}
 	w.note(chosen.Disk.Forecast(pending, chosen.Capture))
 	if options.Mode == results.Sim {
-		run.Sim(ctx, pending, chosen)
+		for goesOn := true; goesOn; pending, goesOn = w.moreRepeats(planned.Runs, options.Retries) {
+			run.Sim(ctx, pending, chosen)
+		}
 	} else {
 		err = run.Live(ctx, pending, chosen)
 	}
@@ -133,6 +135,9 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 // prepare finds all that is wrong before anything starts: bad input first, then the machine.
 func prepare(s *scenario.Scenario, options *Options) (*plan.Plan, error) {
 	if err := options.settle(); err != nil {
+		return nil, badInput(err)
+	}
+	if err := checkAutoRepeats(s, options); err != nil {
 		return nil, badInput(err)
 	}
 	planned, err := plan.New(s, options.Mode)

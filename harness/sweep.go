@@ -27,9 +27,10 @@ type sweep struct {
 	folder   *store.Folder
 	scenario *scenario.Scenario
 	// header is the results without their runs.
-	header  results.Results
-	planned int
-	abort   context.CancelFunc
+	header results.Results
+	// planned counts the runs up to the number of repeats, which only "auto" raises.
+	planned, repeats int
+	abort            context.CancelFunc
 
 	mutex    sync.Mutex
 	finished map[int]results.Run // by number
@@ -38,7 +39,7 @@ type sweep struct {
 
 // openSweep returns the runs that are still to do.
 func openSweep(s *scenario.Scenario, runs []plan.Run, options Options) (*sweep, []plan.Run, error) {
-	w := &sweep{scenario: s, finished: map[int]results.Run{}, header: results.Results{
+	w := &sweep{scenario: s, repeats: firstRepeats(s), finished: map[int]results.Run{}, header: results.Results{
 		Format: results.Format, Mode: options.Mode, Scenario: s.Resolved, Environment: environment(time.Now()),
 	}}
 	if len(s.Files) > 0 {
@@ -65,10 +66,14 @@ func openSweep(s *scenario.Scenario, runs []plan.Run, options Options) (*sweep, 
 	if err = errors.Join(w.saveFiles(s.Files), w.folder.SaveResults(w.results())); err != nil {
 		return nil, nil, errors.Join(err, w.folder.Close())
 	}
-	return w, slices.DeleteFunc(slices.Clone(runs), func(r plan.Run) bool {
+	return w, w.pending(runs, options.Retries), nil
+}
+
+func (w *sweep) pending(runs []plan.Run, retries int) []plan.Run {
+	return slices.DeleteFunc(slices.Clone(runs), func(r plan.Run) bool {
 		earlier, done := w.finished[r.Number]
-		return done && (earlier.Verdict != results.Degraded || earlier.Attempts > options.Retries)
-	}), nil
+		return done && (earlier.Verdict != results.Degraded || earlier.Attempts > retries)
+	})
 }
 
 func (w *sweep) resume(options Options) (err error) {
@@ -190,7 +195,7 @@ func firstOf(err error) error {
 
 func (w *sweep) results() *results.Results {
 	outcome := w.header
-	outcome.Runs, outcome.Unfinished = []results.Run{}, w.planned-len(w.finished)
+	outcome.Runs, outcome.Unfinished = []results.Run{}, max(w.planned-len(w.finished), 0)
 	for _, number := range slices.Sorted(maps.Keys(w.finished)) {
 		outcome.Runs = append(outcome.Runs, w.finished[number])
 	}

@@ -45,6 +45,8 @@ type Protocol struct {
 	OfferedRate func(Demand) units.Rate
 	// Check, if set, says why a flow cannot work, before anything runs.
 	Check func(Demand) error
+	// Warnings, if set, says what will work, but hardly as meant. Each follows the protocol's name in a sentence.
+	Warnings func(Demand) []string
 	// IsData, if set, tells the messages that Observer.OnSent counts from the protocol's others, so that
 	// a flow's drops count the same packets. Without it, TCP segments with payload are data, and all else.
 	IsData func(message []byte) bool

@@ -3,12 +3,16 @@
 package capture
 
 import (
+	"bytes"
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"math"
 	"os"
 	"time"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+	"github.com/google/gopacket/pcapgo"
 
 	"github.com/wale/wale/units"
 )
@@ -53,25 +57,16 @@ type File struct {
 	written     chan error
 }
 
-// chunk is records as they go into the file. The format is so small that a library's start-up would cost more.
+// chunk is packets as Tap saw them. The writing goroutine makes records of them, which keeps that off the caller's time.
 type chunk struct {
 	data    []byte
-	packets int64
+	packets []packet
 }
 
-// Of the pcap format (draft-ietf-opsawg-pcap).
-const (
-	magicForNanoseconds = 0xa1b23c4d
-	version             = 2 | 4<<16
-	linkTypeRaw         = 101
-	recordHeaderSize    = 16
-)
-
-func appendWords(b []byte, words ...uint32) []byte {
-	for _, word := range words {
-		b = binary.LittleEndian.AppendUint32(b, word)
-	}
-	return b
+// packet describes the next bytes of a chunk's data.
+type packet struct {
+	at           int64 // nanoseconds of Unix time
+	kept, length int32
 }
 
 // Create starts a capture in the file at path.
@@ -98,9 +93,9 @@ func Create(path string, config Config) (*File, error) {
 func (f *File) SetEpoch(epoch time.Time) { f.epoch = epoch.UnixNano() }
 
 // Tap records a packet. It is an emulator.PacketFunc.
-func (f *File) Tap(now units.Time, packet []byte) {
-	kept := packet[:min(len(packet), int(f.config.SnapLength))]
-	if len(f.chunk.data)-recordHeaderSize*int(f.chunk.packets)+len(kept) > chunkSize {
+func (f *File) Tap(now units.Time, data []byte) {
+	kept := data[:min(len(data), int(f.config.SnapLength))]
+	if len(f.chunk.data)+len(kept) > chunkSize {
 		next := f.emptyChunk()
 		if next == nil {
 			f.missed++
@@ -109,9 +104,9 @@ func (f *File) Tap(now units.Time, packet []byte) {
 		f.full <- f.chunk
 		f.chunk = next
 	}
-	c, at := f.chunk, f.epoch+int64(now)
-	c.data = append(appendWords(c.data, uint32(at/1e9), uint32(at%1e9), uint32(len(kept)), uint32(len(packet))), kept...)
-	c.packets++
+	c := f.chunk
+	c.data = append(c.data, kept...)
+	c.packets = append(c.packets, packet{at: f.epoch + int64(now), kept: int32(len(kept)), length: int32(len(data))})
 }
 
 // emptyChunk returns nil if there is none and no time to wait for one.
@@ -120,7 +115,7 @@ func (f *File) emptyChunk() *chunk {
 	case len(f.empty) > 0:
 	case f.chunks < cap(f.empty):
 		f.chunks++
-		return &chunk{data: make([]byte, 0, chunkSize+chunkSize/2)}
+		return &chunk{data: make([]byte, 0, chunkSize)}
 	case f.config.RealTime:
 		return nil
 	}
@@ -129,25 +124,51 @@ func (f *File) emptyChunk() *chunk {
 
 // write goes on taking chunks after an error, so that Tap never waits in vain.
 func (f *File) write(file *os.File) error {
-	size, err := file.Write(appendWords(nil, magicForNanoseconds, version, 0, 0, uint32(f.config.SnapLength), linkTypeRaw))
+	var records bytes.Buffer
+	writer := pcapgo.NewWriterNanos(&records)
+	_ = writer.WriteFileHeader(uint32(f.config.SnapLength), layers.LinkTypeRaw) // a Buffer never fails
+	size, err := records.WriteTo(file)
 	for c := range f.full {
-		if err == nil && f.config.Budget != nil && c.packets > 0 {
-			err = f.config.Budget.Allow(units.Bytes(len(c.data)))
-		}
-		if err == nil {
-			if _, err = file.Write(c.data); err == nil {
-				size += len(c.data)
-			} else {
-				_ = file.Truncate(int64(size)) // half a packet would make the file unreadable
+		if err == nil && len(c.packets) > 0 {
+			err = c.encode(writer)
+			if err == nil {
+				size, err = f.flush(&records, file, size)
 			}
 		}
 		if err != nil {
-			f.unwritten += c.packets
+			f.unwritten += int64(len(c.packets))
 		}
-		c.data, c.packets = c.data[:0], 0
+		c.data, c.packets = c.data[:0], c.packets[:0]
 		f.empty <- c
 	}
 	return err
+}
+
+func (c *chunk) encode(writer *pcapgo.Writer) error {
+	data := c.data
+	for _, p := range c.packets {
+		info := gopacket.CaptureInfo{Timestamp: time.Unix(0, p.at), CaptureLength: int(p.kept), Length: int(p.length)}
+		if err := writer.WritePacket(info, data[:p.kept]); err != nil {
+			return err
+		}
+		data = data[p.kept:]
+	}
+	return nil
+}
+
+// flush adds all records to a file of the given size, or none, and returns its new size.
+func (f *File) flush(records *bytes.Buffer, file *os.File, size int64) (int64, error) {
+	if f.config.Budget != nil {
+		if err := f.config.Budget.Allow(units.Bytes(records.Len())); err != nil {
+			return size, err
+		}
+	}
+	written, err := records.WriteTo(file)
+	if err != nil {
+		_ = file.Truncate(size) // half a packet would make the file unreadable
+		return size, err
+	}
+	return size + written, nil
 }
 
 // Close writes what is left, and returns how many packets were missed.

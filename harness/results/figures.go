@@ -34,7 +34,10 @@ type Flow struct {
 	// PacketsSent counts data packets, Retransmits included.
 	PacketsSent int64 `json:"packets_sent"`
 	Retransmits int64 `json:"retransmits"`
-	// The drops count the flow's data packets on their way to the receiver.
+	// WarmupSent is the part of PacketsSent that fell in the warm-up, and WarmupDropped that of all the drops.
+	WarmupSent    int64 `json:"warmup_sent,omitempty"`
+	WarmupDropped int64 `json:"warmup_dropped,omitempty"`
+	// The drops count the flow's data packets on their way to the receiver, but not the copies that links make.
 	DroppedQueue   int64   `json:"dropped_queue"`
 	DroppedLoss    int64   `json:"dropped_loss"`
 	DroppedPolicer int64   `json:"dropped_policer,omitempty"`
@@ -85,6 +88,17 @@ type Link struct {
 	Queue       *Queue   `json:"queue_packets,omitempty"`
 	// Settling is the time from a phase's start until the queue stayed near its settles_at.
 	Settling *Seconds `json:"settling_s,omitempty"`
+	// Chance is absent unless the link loses or corrupts at random, or has sessions.
+	Chance *Chance `json:"chance,omitempty"`
+}
+
+// Chance counts the random events on a link. A figure that hangs on few of them is uncertain, however well its repeats agree.
+type Chance struct {
+	// Events are the Bursts, the corrupted packets and the arrivals of sessions.
+	Events int64 `json:"events"`
+	// Losses counts what was lost at random, retried attempts included, and Bursts the unbroken runs of those.
+	Losses int64 `json:"losses"`
+	Bursts int64 `json:"bursts"`
 }
 
 // Queue summarises the number of waiting packets, weighted by time.

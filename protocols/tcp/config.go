@@ -106,6 +106,7 @@ func Define(recovery Recovery) protocols.Definition {
 
 // DefineController returns TCP with a congestion control of the caller's, and all the options
 // that our TCPs share. SACK is on by default. newController is called once for each connection.
+// On the classic stack it is also called beforehand, to try whether the controller needs the modern one.
 func DefineController(name, summary string, newController func(Connection) Controller) protocols.Definition {
 	return protocols.Definition{
 		Name:    name,
@@ -221,6 +222,9 @@ func (c *Config) Build() (protocols.Protocol, error) {
 		NewSender:     func(flow *protocols.Flow) emulator.Endpoint { return newSender(flow, config).endpoint() },
 		MinPacketSize: minPacketSize,
 		Stack:         string(config.Stack),
+	}
+	if config.Stack == Classic && c.NewController != nil {
+		protocol.Warnings = config.classicWarnings
 	}
 	if !config.LinuxReceiver {
 		protocol.NewReceiver = func(flow *protocols.Flow) emulator.Endpoint { return newReceiver(flow, config).endpoint() }

@@ -52,7 +52,7 @@ type Point struct {
 	X, Y stats.Estimate
 	// Shape counts from 1; zero takes the series' own.
 	Shape int
-	// Doubtful points rest on degraded runs, or leave some out. They get a red ring.
+	// Doubtful points have a mark in the tables. They get a red ring.
 	Doubtful bool
 }
 

@@ -61,9 +61,9 @@ func TestLabelsStayText(t *testing.T) {
 
 func TestADoubtfulPointIsExplained(t *testing.T) {
 	c := lineOf(1, 2)
-	require.NotContains(t, textsOf(t, c), "has degraded or failed runs")
+	require.NotContains(t, textsOf(t, c), "has a mark in the tables")
 	c.Series[0].Points[1].Doubtful = true
-	require.Contains(t, textsOf(t, c), "has degraded or failed runs")
+	require.Contains(t, textsOf(t, c), "has a mark in the tables")
 }
 
 func TestEachProtocolKeepsAColourOfItsOwn(t *testing.T) {

@@ -51,7 +51,7 @@ func (c *Chart) legend() legend {
 		marks = append(marks, legendEntry{label: label, glyph: new(glyph(neutral, i+1))})
 	}
 	if doubtful {
-		marks = append(marks, legendEntry{label: "has degraded or failed runs", glyph: &doubtRing})
+		marks = append(marks, legendEntry{label: "has a mark in the tables", glyph: &doubtRing})
 	}
 	return append(flow(series), flow(marks)...)
 }

@@ -33,6 +33,7 @@ type Flow struct {
 	finished, active                   bool
 	planned                            *plan.Flow
 	roundTrips, queueing, oneWayDelays histogram.Histogram
+	inWarmup                           packetCounts
 	ownCounts                          func() (sent, retransmitted int64)
 }
 
@@ -149,24 +150,27 @@ func (f *Flow) OnFailed(_ units.Time, err error) {
 
 // counted returns the flow's result with nothing but those counters.
 func (f *Flow) counted(t tally) results.Flow {
-	planned, c := f.planned, f.run.planned
+	result := describe(f.run.planned.Case, f.planned)
+	t.setCounts(&result)
+	return result
+}
+
+// describe returns a flow's result without figures.
+func describe(c *plan.Case, planned *plan.Flow) results.Flow {
 	result := results.Flow{
-		Name: planned.Name, Protocol: planned.Protocol.Name, Group: planned.Group, Random: planned.IsRandom(),
+		Name: planned.Name, Protocol: planned.Protocol.Name, Stack: planned.Stack(), Group: planned.Group, Random: planned.IsRandom(),
 		Path: []string{c.Nodes[planned.From]}, Port: planned.Port, Start: seconds(planned.Start),
-	}
-	if result.Stack = planned.Protocol.Stack; planned.Protocol.NewSender == nil {
-		result.Stack = results.LinuxStack
 	}
 	for _, direction := range planned.Route {
 		result.Path = append(result.Path, c.Nodes[c.Directions[direction].To])
 	}
-	t.setCounts(&result)
 	return result
 }
 
 func (f *Flow) result(end units.Time) results.Flow {
 	planned, result := f.planned, f.counted(*f.tallyNow())
 	result.Size, result.RTT, result.OneWayDelay, result.Queueing = f.size, delaysOf(&f.roundTrips), delaysOf(&f.oneWayDelays), delaysOf(&f.queueing)
+	result.WarmupSent, result.WarmupDropped = f.inWarmup.sent, f.inWarmup.dropped
 	switch complete := f.size > 0 && f.delivered >= f.size; {
 	case complete:
 		result.Completion = new(seconds(f.lastDelivery.Sub(planned.Demand.Start)))

@@ -15,6 +15,7 @@ type phase struct {
 	run      *Run
 	watches  []emulator.Watch
 	counters []emulator.LinkCounters
+	chances  []*results.Chance
 	tallies  []tally
 	settlers []*settler
 	result   *results.Phase
@@ -34,8 +35,9 @@ func newPhase(r *Run, planned scenario.Phase) *phase {
 }
 
 func (p *phase) begin(units.Time) {
-	for _, link := range p.run.Network.Links() {
+	for i, link := range p.run.Network.Links() {
 		p.watches, p.counters = append(p.watches, link.Watch()), append(p.counters, link.Counters())
+		p.chances = append(p.chances, p.run.chance(i, p.counters[i]))
 	}
 	for _, f := range p.run.Flows {
 		p.tallies = append(p.tallies, *f.tallyNow())
@@ -51,6 +53,7 @@ func (p *phase) end(now units.Time) {
 	p.result = &results.Phase{Name: p.Name, From: seconds(p.From), To: seconds(now.Sub(0)), Flows: []results.Flow{}}
 	for i, link := range p.run.Network.Links() {
 		result := p.run.linkResult(i, difference(link.Counters(), p.counters[i]), link.UsageSince(p.watches[i]))
+		result.Chance = chanceSince(p.run.chance(i, link.Counters()), p.chances[i])
 		if p.settlers != nil && p.settlers[i].since != units.Never {
 			result.Settling = new(seconds(max(p.settlers[i].since.Sub(units.At(p.From)), 0)))
 		}

@@ -68,7 +68,7 @@ func NewRun(planned plan.Run, bytes Payload, onGrow func(units.Bytes)) *Run {
 		}
 		r.Flows, r.receivers = append(r.Flows, f), append(r.receivers, r.Nodes[f.planned.To])
 	}
-	r.Network.Clock().NewTimer(r.resetUsage).Set(warm)
+	r.Network.Clock().NewTimer(r.endWarmup).Set(warm)
 	r.schedule()
 	for _, phase := range planned.Phases {
 		r.phases = append(r.phases, newPhase(r, phase))
@@ -77,7 +77,21 @@ func NewRun(planned plan.Run, bytes Payload, onGrow func(units.Bytes)) *Run {
 	return r
 }
 
-func (r *Run) resetUsage(units.Time) {
+// endWarmup reads the links first, which brings the flows' drops up to date.
+func (r *Run) endWarmup(units.Time) {
+	r.resetUsage()
+	if r.planned.Warmup == 0 {
+		return
+	}
+	for _, f := range r.Flows {
+		f.inWarmup = f.tallyNow().packets()
+	}
+	for _, t := range r.traffic {
+		t.inWarmup = t.packets()
+	}
+}
+
+func (r *Run) resetUsage() {
 	for _, link := range r.Network.Links() {
 		link.ResetUsage()
 	}
@@ -88,7 +102,7 @@ func (r *Run) Ends(index int) (flow *protocols.Flow, sender, receiver emulator.B
 	f := r.Flows[index]
 	planned := f.planned
 	flow = &protocols.Flow{
-		Demand: planned.Demand, Port: planned.Port, Random: r.planned.Random("flow " + planned.Name), Source: f, Sink: f, Observer: f,
+		Demand: planned.Demand, Port: planned.Port, Random: r.planned.FlowRandom(planned), Source: f, Sink: f, Observer: f,
 		Blank: f.payload == nil,
 	}
 	sender = emulator.Binding{Transport: planned.Protocol.Transport, Port: planned.Port, Peer: r.Nodes[planned.To]}
@@ -141,6 +155,9 @@ func (r *Run) onDrop(p *emulator.Packet, cause emulator.DropCause) {
 		r.misrouted++
 		return
 	}
+	if p.IsDuplicate() {
+		return // no flow counts it as sent
+	}
 	if f, outward := r.flowOf(p); outward && f.carriesData(p.Data) {
 		f.countDrop(cause)
 	} else if f == nil && r.traffic != nil {
@@ -171,9 +188,13 @@ func (r *Run) Result() results.Run {
 		if end > units.At(planned.Warmup) {
 			usage = link.Usage()
 		}
-		if result.Links = append(result.Links, r.linkResult(i, link.Counters(), usage)); r.sessions[i] != nil {
-			result.Links[i].LongRunRate = r.sessions[i].longRunRate()
+		counters := link.Counters()
+		measured := r.linkResult(i, counters, usage)
+		measured.Chance = r.chance(i, counters)
+		if r.sessions[i] != nil {
+			measured.LongRunRate = r.sessions[i].longRunRate()
 		}
+		result.Links = append(result.Links, measured)
 	}
 	for _, f := range r.Flows {
 		result.Flows = append(result.Flows, f.result(end))
@@ -184,6 +205,7 @@ func (r *Run) Result() results.Run {
 			result.Phases = append(result.Phases, *p.result)
 		}
 	}
+	result.Deterministic = planned.IsDeterministic()
 	return result
 }
 

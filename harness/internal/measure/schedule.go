@@ -66,7 +66,8 @@ func (r *Run) change(direction int, change scenario.Change) {
 		now = new(*r.Settings(direction))
 		r.changed[direction] = now
 	}
-	running := scenario.RunningLink{Link: link, SetRate: link.SetRate, Streams: r.planned.Streams(fmt.Sprint(r.planned.NameOf(direction), " at ", change.At))}
+	streams := r.planned.Streams(direction, fmt.Sprint(r.planned.NameOf(direction), " at ", change.At))
+	running := scenario.RunningLink{Link: link, SetRate: link.SetRate, Streams: streams}
 	if s := r.sessions[direction]; s != nil {
 		running.SetRate = s.setWhole
 	}
@@ -97,6 +98,7 @@ type sessions struct {
 	random        *rand.Rand
 	whole         units.Rate
 	flows, active int
+	arrived       int64
 }
 
 func newSessions(r *Run, direction int) *sessions {
@@ -135,6 +137,7 @@ func (s *sessions) update() {
 func (s *sessions) onEvent(units.Time) {
 	if s.random.Float64()*(float64(s.Arrivals)+s.departures(s.active)) < float64(s.Arrivals) {
 		s.active = min(s.active+1, s.Most)
+		s.arrived++
 	} else {
 		s.active--
 	}

@@ -18,6 +18,12 @@ type tally struct {
 	droppedPolicer, droppedDown int64
 }
 
+type packetCounts struct{ sent, dropped int64 }
+
+func (t *tally) packets() packetCounts {
+	return packetCounts{sent: t.sent, dropped: t.droppedQueue + t.droppedLoss + t.droppedPolicer + t.droppedDown}
+}
+
 func (t *tally) since(earlier tally) tally {
 	return tally{
 		delivered: t.delivered - earlier.delivered, headers: t.headers - earlier.headers,

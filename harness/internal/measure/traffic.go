@@ -22,6 +22,7 @@ type stream struct {
 // traffic is what is known of a stream from its packets alone.
 type traffic struct {
 	tally
+	inWarmup    packetCounts
 	warmBytes   units.Bytes
 	first, last units.Time
 	queueing    histogram.Histogram
@@ -48,7 +49,7 @@ func (r *Run) trafficOf(now units.Time, p *emulator.Packet) *traffic {
 
 func (r *Run) onSend(now units.Time, p *emulator.Packet) {
 	if len(r.Flows)+len(r.traffic) == 0 && now > units.At(r.planned.Warmup) {
-		r.resetUsage(now) // links are idle while a server starts
+		r.resetUsage() // links are idle while a server starts
 	}
 	if f, _ := r.flowOf(p); f == nil {
 		if t := r.trafficOf(now, p); t != nil {
@@ -81,6 +82,7 @@ func (r *Run) trafficResults() []results.Flow {
 			flow.Path = append(flow.Path, link.To().Name())
 		}
 		t.setCounts(&flow)
+		flow.WarmupSent, flow.WarmupDropped = t.inWarmup.sent, t.inWarmup.dropped
 		if active := t.last.Sub(max(t.first, units.At(r.planned.Warmup))); active > 0 && t.sent > 1 {
 			(&tally{headers: t.warmBytes}).setRates(&flow, active)
 			flow.Goodput = nil // what the application got does not show in packets

@@ -18,7 +18,7 @@ const Elapsed = "elapsed"
 
 // ElapsedOf is that of one command, or for no name the longest of those in the foreground.
 func ElapsedOf(command string) Metric {
-	return ofCommands(command, Elapsed, Seconds, func(run *results.Run) (float64, error) {
+	m := ofCommands(command, Elapsed, Seconds, Lower, func(run *results.Run) (float64, error) {
 		longest, err := 0.0, errors.New("there is no such command in the foreground")
 		for _, c := range run.Commands {
 			if !strings.EqualFold(c.Name, command) && (command != "" || c.Background) {
@@ -34,11 +34,16 @@ func ElapsedOf(command string) Metric {
 		}
 		return longest, err
 	})
+	m.Noun = "elapsed time"
+	if command != "" {
+		m.Noun += " of command " + command
+	}
+	return m
 }
 
 // OfCommand is a figure from the output of one command, or for no name of whichever has it.
-func OfCommand(command, name, unit string) Metric {
-	return ofCommands(command, name, unitOf(unit), func(run *results.Run) (float64, error) {
+func OfCommand(command, name, unit string, better Better) Metric {
+	return ofCommands(command, name, unitOf(unit), better, func(run *results.Run) (float64, error) {
 		for _, c := range run.Commands {
 			value, found := lookUp(c.Metrics, name)
 			why, lacks := lookUp(c.Unmeasured, name)
@@ -79,12 +84,12 @@ func troubleOf(c results.Command) error {
 	return nil
 }
 
-func ofCommands(command, name string, unit Unit, find func(*results.Run) (float64, error)) Metric {
+func ofCommands(command, name string, unit Unit, better Better, find func(*results.Run) (float64, error)) Metric {
 	if command != "" {
 		name = command + "." + name
 	}
 	return Metric{
-		Name: name, Title: name, Unit: unit,
+		Name: name, Title: name, Noun: "value of " + name, Unit: unit, Better: better,
 		Of: func(s Subject) (float64, bool) {
 			value, err := find(s.Run)
 			return value, err == nil

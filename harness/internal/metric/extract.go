@@ -68,6 +68,12 @@ func delivered(f *results.Flow) int64 {
 	return max(f.PacketsSent-f.DroppedQueue-f.DroppedLoss-f.DroppedPolicer-f.DroppedDown, 0)
 }
 
+func sentAfterWarmup(f *results.Flow) int64 { return f.PacketsSent - f.WarmupSent }
+
+func deliveredAfterWarmup(f *results.Flow) int64 {
+	return max(delivered(f)-(f.WarmupSent-f.WarmupDropped), 0)
+}
+
 func retransmits(s Subject) (float64, bool) {
 	sum, _ := total(func(f *results.Flow) int64 { return f.Retransmits })(s)
 	return sum, slices.ContainsFunc(s.Flows, func(f results.Flow) bool { return !f.Observed })

@@ -2,10 +2,12 @@
 package metric
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/spelling"
+	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
 )
 
@@ -15,12 +17,35 @@ type Subject struct {
 	Flows []results.Flow
 }
 
+// Better says which way a metric is better.
+type Better string
+
+// The ways. A metric for which it is neither names no leader.
+const (
+	Neither Better = ""
+	Higher  Better = "higher"
+	Lower   Better = "lower"
+)
+
+// ParseBetter reads higher or lower.
+func ParseBetter(text string) (Better, error) { return protocols.Choice(Higher, Lower)(text) }
+
 // Metric is one figure.
 type Metric struct {
-	Name, Title string
-	Unit        Unit
+	// Title heads a column, and Noun follows "the" in a sentence.
+	Name, Title, Noun string
+	Unit              Unit
+	Better            Better
 	// Of reports false if the figure was not measured.
 	Of extractor
+	// Needs says what a case must have for that, if not just any flow.
+	Needs string
+	// IsOfPath is set for a figure of a link or of the flows that share one, which is no one flow's.
+	IsOfPath bool
+	// IsCount is set if the Noun says what is counted, so that a sentence needs no unit.
+	IsCount bool
+	// CountsOnlyFinished is set if transfers that did not finish leave no trace in the figure.
+	CountsOnlyFinished bool
 	// Missing is set for a figure of commands. It says why a run lacks it, or returns nothing.
 	Missing func(*results.Run) string
 }
@@ -31,67 +56,124 @@ func (m Metric) IsOfCommands() bool { return m.Missing != nil }
 type extractor func(Subject) (float64, bool)
 
 // All returns the metrics.
-func All() []Metric {
-	rtt := func(f *results.Flow) *results.Delays { return f.RTT }
-	oneWay := func(f *results.Flow) *results.Delays { return f.OneWayDelay }
-	least := func(d *results.Delays) results.Milliseconds { return d.Min }
-	queueing := func(f *results.Flow) *results.Delays { return f.Queueing }
-	most := func(d *results.Delays) results.Milliseconds { return d.Max }
+func All() []Metric { return slices.Clone(all) }
+
+var all = slices.Concat(rates(), delays(), counts(), completions(), ofPaths())
+
+func rates() []Metric {
 	goodput := rate(func(f *results.Flow) *units.Rate { return f.Goodput })
-	linkRate := atBottleneck(func(l *results.Link) float64 { return float64(l.Rate) / float64(units.Mbit) })
 	throughput := rate(func(f *results.Flow) *units.Rate { return f.Throughput })
-	sent := total(func(f *results.Flow) int64 { return f.PacketsSent })
-	p50 := func(d *results.Delays) results.Milliseconds { return d.P50 }
-	p95 := func(d *results.Delays) results.Milliseconds { return d.P95 }
-	p99 := func(d *results.Delays) results.Milliseconds { return d.P99 }
+	megabytes := total(func(f *results.Flow) float64 { return float64(f.BytesDelivered) / float64(units.MB) })
+	linkRate := atBottleneck(func(l *results.Link) float64 { return float64(l.Rate) / float64(units.Mbit) })
+	ofTransfers := ofFlows("transfer_rate", "transfer rate", "mean transfer rate", Megabits, Higher, transferRate).needing(sizedFlow)
+	ofTransfers.CountsOnlyFinished = true
 	return []Metric{
-		ofFlows("goodput", "goodput", Megabits, goodput),
-		ofFlows("link_share", "link share", Percent, quotient(100, goodput, linkRate)),
-		ofFlows("throughput", "throughput", Megabits, throughput),
-		ofFlows("throughput_long_run", "long-run throughput", Megabits, longRun(throughput)),
-		ofFlows("transfer_rate", "transfer rate", Megabits, transferRate),
-		ofFlows("delivered", "delivered", Megabytes, total(func(f *results.Flow) float64 { return float64(f.BytesDelivered) / float64(units.MB) })),
-		ofFlows("rtt_min", "RTT min", Milliseconds, delay(rtt, least)),
-		ofFlows("rtt_p50", "RTT p50", Milliseconds, delay(rtt, p50)),
-		ofFlows("rtt_p95", "RTT p95", Milliseconds, delay(rtt, p95)),
-		ofFlows("rtt_p99", "RTT p99", Milliseconds, delay(rtt, p99)),
-		ofFlows("one_way_p50", "one-way p50", Milliseconds, delay(oneWay, p50)),
-		ofFlows("one_way_p95", "one-way p95", Milliseconds, delay(oneWay, p95)),
-		ofFlows("one_way_max", "one-way max", Milliseconds, delay(oneWay, most)),
-		ofFlows("queue_delay_p50", "queueing p50", Milliseconds, delay(queueing, p50)),
-		ofFlows("queue_delay_p95", "queueing p95", Milliseconds, delay(queueing, p95)),
-		ofFlows("queue_delay_p99", "queueing p99", Milliseconds, delay(queueing, p99)),
-		ofFlows("packets_sent", "sent", Packets, sent),
-		ofFlows("packets_delivered", "delivered", Packets, total(delivered)),
-		ofFlows("efficiency", "efficiency", Percent, quotient(100, total(delivered), sent)),
-		ofFlows("retransmits", "resent", Packets, retransmits),
-		ofFlows("retransmits_per_flow", "resent per flow", Packets, quotient(1, retransmits, total(func(*results.Flow) int64 { return 1 }))),
-		ofFlows("dropped_queue", "queue drops", Packets, total(func(f *results.Flow) int64 { return f.DroppedQueue })),
-		ofFlows("dropped_loss", "loss drops", Packets, total(func(f *results.Flow) int64 { return f.DroppedLoss })),
-		ofFlows("dropped_policer", "policer drops", Packets, total(func(f *results.Flow) int64 { return f.DroppedPolicer })),
-		ofFlows("dropped_down", "link-down drops", Packets, total(func(f *results.Flow) int64 { return f.DroppedDown })),
-		ofFlows("completion", "completion", Seconds, completion(0.5)),
-		ofFlows("completion_p95", "completion p95", Seconds, completion(0.95)),
-		ofFlows("completion_p99", "completion p99", Seconds, completion(0.99)),
-		ofFlows("jain", "Jain", Plain, fairness),
-		ofFlows("utilization", "util.", Percent, atBottleneck(func(l *results.Link) float64 { return 100 * *l.Utilization })),
-		ofFlows("queue_mean", "queue mean", Packets, atBottleneck(func(l *results.Link) float64 { return l.Queue.Mean })),
-		ofFlows("queue_stddev", "queue s.d.", Packets, atBottleneck(func(l *results.Link) float64 { return l.Queue.StdDev })),
-		ofFlows("queue_min", "queue min", Packets, atBottleneck(func(l *results.Link) float64 { return float64(l.Queue.Min) })),
-		ofFlows("settling", "settling", Milliseconds, settling),
-		ofFlows("marked", "marked", Packets, atBottleneck(func(l *results.Link) float64 { return float64(l.Marked) })),
-		ofFlows("queue_max", "queue max", Packets, atBottleneck(func(l *results.Link) float64 { return float64(l.Queue.Max) })),
+		ofFlows("goodput", "goodput", "goodput", Megabits, Higher, goodput).needing("a flow, since the packets of programs do not show it"),
+		ofFlows("link_share", "link share", "share of the link", Percent, Higher, quotient(100, goodput, linkRate)).needing("a flow across a link that has a rate"),
+		ofFlows("throughput", "throughput", "throughput", Megabits, Higher, throughput),
+		ofFlows("throughput_long_run", "long-run throughput", "long-run throughput", Megabits, Higher, longRun(throughput)),
+		ofTransfers,
+		ofFlows("delivered", "delivered", "amount of data delivered", Megabytes, Higher, megabytes),
 	}
 }
 
-func ofFlows(name, title string, unit Unit, of extractor) Metric {
-	return Metric{Name: name, Title: title, Unit: unit, Of: of}
+func delays() []Metric {
+	least := func(d *results.Delays) results.Milliseconds { return d.Min }
+	p50 := func(d *results.Delays) results.Milliseconds { return d.P50 }
+	p95 := func(d *results.Delays) results.Milliseconds { return d.P95 }
+	p99 := func(d *results.Delays) results.Milliseconds { return d.P99 }
+	most := func(d *results.Delays) results.Milliseconds { return d.Max }
+	type pick = func(*results.Delays) results.Milliseconds
+	kind := func(of func(*results.Flow) *results.Delays, needs string) func(name, title, noun string, p pick) Metric {
+		return func(name, title, noun string, p pick) Metric {
+			return ofFlows(name, title, noun, Milliseconds, Lower, delay(of, p)).needing(needs)
+		}
+	}
+	rtt := kind(func(f *results.Flow) *results.Delays { return f.RTT }, "a flow that gets replies, which udp does not; the packets of programs are not timed")
+	oneWay := kind(func(f *results.Flow) *results.Delays { return f.OneWayDelay }, "a flow of udp or sstp; the packets of programs are not timed")
+	queueing := kind(func(f *results.Flow) *results.Delays { return f.Queueing }, "")
+	return []Metric{
+		rtt("rtt_min", "RTT min", "minimum RTT", least),
+		rtt("rtt_p50", "RTT p50", "median RTT", p50),
+		rtt("rtt_p95", "RTT p95", "95th-percentile RTT", p95),
+		rtt("rtt_p99", "RTT p99", "99th-percentile RTT", p99),
+		oneWay("one_way_p50", "one-way p50", "median one-way delay", p50),
+		oneWay("one_way_p95", "one-way p95", "95th-percentile one-way delay", p95),
+		oneWay("one_way_max", "one-way max", "maximum one-way delay", most),
+		queueing("queue_delay_p50", "queueing p50", "median queueing delay", p50),
+		queueing("queue_delay_p95", "queueing p95", "95th-percentile queueing delay", p95),
+		queueing("queue_delay_p99", "queueing p99", "99th-percentile queueing delay", p99),
+	}
+}
+
+// counts of random and of link-down drops have no better way: whoever sends less has fewer.
+func counts() []Metric {
+	const ownCount = "a flow, since the packets of programs do not show it"
+	count := func(name, title, noun string, better Better, of func(*results.Flow) int64) Metric {
+		return ofFlows(name, title, "number of "+noun, Packets, better, total(of)).asCount()
+	}
+	flows := total(func(*results.Flow) int64 { return 1 })
+	return []Metric{
+		count("packets_sent", "sent", "packets sent", Neither, func(f *results.Flow) int64 { return f.PacketsSent }),
+		count("packets_delivered", "delivered", "packets delivered", Higher, delivered),
+		ofFlows("efficiency", "efficiency", "efficiency", Percent, Higher, quotient(100, total(deliveredAfterWarmup), total(sentAfterWarmup))),
+		ofFlows("retransmits", "resent", "number of retransmissions", Packets, Lower, retransmits).needing(ownCount).asCount(),
+		ofFlows("retransmits_per_flow", "resent per flow", "number of retransmissions per flow", Packets, Lower, quotient(1, retransmits, flows)).needing(ownCount).asCount(),
+		count("dropped_queue", "queue drops", "drops at queues", Lower, func(f *results.Flow) int64 { return f.DroppedQueue }),
+		count("dropped_loss", "loss drops", "packets lost on links", Neither, func(f *results.Flow) int64 { return f.DroppedLoss }),
+		count("dropped_policer", "policer drops", "drops at policers", Lower, func(f *results.Flow) int64 { return f.DroppedPolicer }),
+		count("dropped_down", "link-down drops", "drops at links that were down", Neither, func(f *results.Flow) int64 { return f.DroppedDown }),
+	}
+}
+
+const sizedFlow = "a flow that has a size"
+
+func completions() []Metric {
+	return []Metric{
+		ofFlows("completion", "completion", "completion time", Seconds, Lower, completion(0.5)).needing(sizedFlow),
+		ofFlows("completion_p95", "completion p95", "95th-percentile completion time", Seconds, Lower, completion(0.95)).needing(sizedFlow),
+		ofFlows("completion_p99", "completion p99", "99th-percentile completion time", Seconds, Lower, completion(0.99)).needing(sizedFlow),
+	}
+}
+
+func ofPaths() []Metric {
+	ofLink := func(name, title, noun string, unit Unit, better Better, of func(*results.Link) float64) Metric {
+		return ofFlows(name, title, noun, unit, better, atBottleneck(of)).needing("a link on the path that has a rate")
+	}
+	metrics := []Metric{
+		ofFlows("jain", "Jain", "fairness (Jain's index)", Plain, Higher, fairness).needing("two flows, of fixed start and size, that share a link which has a rate"),
+		ofLink("utilization", "util.", "utilization", Percent, Higher, func(l *results.Link) float64 { return 100 * *l.Utilization }),
+		ofLink("queue_mean", "queue mean", "mean queue length", Packets, Lower, func(l *results.Link) float64 { return l.Queue.Mean }),
+		ofLink("queue_stddev", "queue s.d.", "standard deviation of the queue", Packets, Lower, func(l *results.Link) float64 { return l.Queue.StdDev }),
+		ofLink("queue_min", "queue min", "minimum queue length", Packets, Neither, func(l *results.Link) float64 { return float64(l.Queue.Min) }),
+		ofFlows("settling", "settling", "settling time", Milliseconds, Lower, settling).needing("a phase that has settles_at, and a link that has a rate"),
+		ofLink("marked", "marked", "number of marked packets", Packets, Neither, func(l *results.Link) float64 { return float64(l.Marked) }).asCount(),
+		ofLink("queue_max", "queue max", "maximum queue length", Packets, Lower, func(l *results.Link) float64 { return float64(l.Queue.Max) }),
+	}
+	for i := range metrics {
+		metrics[i].IsOfPath = true
+	}
+	return metrics
+}
+
+func ofFlows(name, title, noun string, unit Unit, better Better, of extractor) Metric {
+	return Metric{Name: name, Title: title, Noun: noun, Unit: unit, Better: better, Of: of}
+}
+
+func (m Metric) asCount() Metric {
+	m.IsCount = true
+	return m
+}
+
+func (m Metric) needing(needs string) Metric {
+	m.Needs = needs
+	return m
 }
 
 // Find returns the metric of that name, in any letter case.
 func Find(name string) (Metric, error) {
 	var names []string
-	for _, m := range All() {
+	for _, m := range all {
 		if strings.EqualFold(m.Name, name) {
 			return m, nil
 		}

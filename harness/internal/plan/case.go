@@ -10,6 +10,7 @@ import (
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/catalog"
 	"github.com/wale/wale/harness/internal/scenario"
+	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
@@ -48,6 +49,14 @@ type Flow struct {
 	Demand protocols.Demand
 	Port   uint16
 	Route  Route
+}
+
+// Stack names the TCP under the flow's congestion control, or is empty if it has none.
+func (f *Flow) Stack() string {
+	if f.Protocol.KernelSends() {
+		return results.LinuxStack
+	}
+	return f.Protocol.Stack
 }
 
 // Host is a node that sends or receives.
@@ -162,6 +171,11 @@ func (c *Case) planFlow(i int, peaks map[flowClass]int) error {
 	if protocol.Check != nil {
 		if err := protocol.Check(flow.Demand); err != nil {
 			return flow.At.Errorf("flow %s: %w", flow.Name, err)
+		}
+	}
+	if protocol.Warnings != nil && !c.isCopy(i) {
+		for _, warning := range protocol.Warnings(flow.Demand) {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%v: %s %s", protocol.At, protocol.Name, warning))
 		}
 	}
 	if protocol.OfferedRate == nil && path.BaseRTT == 0 {

@@ -20,6 +20,7 @@ func (f *Flow) IsRandom() bool { return f.Workload != scenario.Workload{} }
 // Drawn returns the run with the starts and sizes of its random flows decided.
 // Those that would arrive too late are gone.
 func (r Run) Drawn() Run {
+	r.randomness = &randomness{losses: map[int][]*countedLoss{}}
 	if !slices.ContainsFunc(r.Flows, func(f Flow) bool { return f.IsRandom() }) {
 		return r
 	}

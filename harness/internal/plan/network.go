@@ -29,7 +29,7 @@ func (r Run) Build(config emulator.Config) (*emulator.Network, []*emulator.Node)
 }
 
 func (r Run) linkConfig(direction int) emulator.LinkConfig {
-	return r.Directions[direction].Config(r.Streams(r.NameOf(direction)))
+	return r.Directions[direction].Config(r.Streams(direction, r.NameOf(direction)))
 }
 
 func (c *Case) connect(network *emulator.Network, configure func(direction int) emulator.LinkConfig) []*emulator.Node {

@@ -33,6 +33,8 @@ type Run struct {
 	Number, Repeat int
 	// RunSeed is the scenario's seed in the first repeat, so that any run can be repeated alone.
 	RunSeed int64
+
+	randomness *randomness // nil until it is Drawn
 }
 
 // New plans the scenario.

@@ -213,12 +213,12 @@ func (r *Report) evidence(f *summary.Finding) string {
 	if f.Of == scenario.Model {
 		text += ", in the model"
 	}
-	text += ": " + strings.Replace(measured(f), " "+table.Unvaried, "", 1)
+	text += ": " + strings.Replace(measured(f), " "+table.Fixed, "", 1)
 	if f.IsRatio {
 		text = strings.Replace(text, "×", " times "+divisorOf(f), 1)
 	}
 	bound := strings.NewReplacer("≥", "at least", "≤", "at most", "×", "").Replace(wanted(f))
-	where := groupBy([]*summary.Case{f.Worst}, r.others()...)[0].label
+	where := summary.GroupBy([]*summary.Case{f.Worst}, r.others()...)[0].Label
 	if f.Cases > 1 {
 		return fmt.Sprintf("%s in the worst case (%s). The bound is %s, which %d of %d cases meet.", text, where, bound, f.Holding, f.Cases)
 	}
@@ -251,7 +251,7 @@ func divisorOf(f *summary.Finding) string {
 		text = "“" + under + "”"
 	}
 	for i, variable := range f.Versus.Keys {
-		text += map[bool]string{true: " with ", false: " and "}[i == 0] + variable + " " + valueLabel(f.Versus.Items[i])
+		text += map[bool]string{true: " with ", false: " and "}[i == 0] + variable + " " + summary.Label(f.Versus.Items[i])
 	}
 	return text
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -14,8 +13,8 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-// flowsShown is the most flows of a case that get rows of their own where people read.
-const flowsShown = 12
+// everyFlow is the limit on rows in tables that programs read.
+const everyFlow = math.MaxInt
 
 // defaultColumns are dropped where nothing measured them.
 func (r *Report) defaultColumns() []scenario.Column {
@@ -61,26 +60,6 @@ type row struct {
 	all   []*summary.Case
 }
 
-// subjects returns what a case has rows for: its flows, or if they are too many, their groups.
-// Random flows differ between repeats, so they only ever stand together.
-func subjects(c *summary.Case, mostFlows int) []string {
-	var names, groups []string
-	for _, f := range c.Flows() {
-		group, name := cmp.Or(f.Group, f.Name), f.Name
-		if f.Random {
-			name = group
-		}
-		names, groups = append(names, name), append(groups, group)
-	}
-	if names = slices.Compact(names); len(names) > mostFlows {
-		names = slices.Compact(groups)
-	}
-	if len(names) == 1 || len(names) > mostFlows {
-		names = nil
-	}
-	return append(names, summary.AllFlows)
-}
-
 func subjectLabel(c *summary.Case, flow string) string {
 	switch flows := c.Flows(); {
 	case flow != summary.AllFlows:
@@ -112,7 +91,7 @@ func (r *Report) keyColumns(without string) ([]table.Column, func(c *summary.Cas
 	return columns, func(c *summary.Case, flow string) []table.Cell {
 		var cells []table.Cell
 		for _, variable := range variables {
-			cells = append(cells, table.Text(valueLabel(c.Params.Get(variable))))
+			cells = append(cells, table.Text(summary.Label(c.Params.Get(variable))))
 		}
 		if namesFlows {
 			cells = append(cells, table.Text(subjectLabel(c, flow)))
@@ -124,20 +103,6 @@ func (r *Report) keyColumns(without string) ([]table.Column, func(c *summary.Cas
 		}
 		return cells
 	}
-}
-
-// valueLabel shortens {name: ratcp, beta: 4} to "ratcp beta=4".
-func valueLabel(v results.Value) string {
-	if !v.Has("name") || v.Has(results.LabelKey) {
-		return v.Name()
-	}
-	label := v.Get("name").String()
-	for i, key := range v.Keys {
-		if key != "name" {
-			label += " " + key + "=" + v.Items[i].String()
-		}
-	}
-	return label
 }
 
 func (r *Report) showsOnlyCommands() bool {
@@ -167,7 +132,7 @@ func (r *Report) ownFigures() *table.Table {
 	if own == nil {
 		return &table.Table{}
 	}
-	t := own.comparison(flowsShown)
+	t := own.comparison(summary.FlowsShown)
 	if t.Title = "The commands' figures"; !slices.ContainsFunc(t.Columns, table.Column.IsFigure) {
 		t.Rows = nil
 	}
@@ -179,11 +144,11 @@ func (r *Report) everything() *table.Table {
 	others := r.columns()
 	all := r.withOwnMetrics(slices.Clone(others)...)
 	if all == nil {
-		return r.comparison(math.MaxInt)
+		return r.comparison(everyFlow)
 	}
 	own := len(r.OwnMetrics) + 1
 	all.Columns = slices.Concat(all.Columns[own:], all.Columns[:own])
-	return all.comparison(math.MaxInt)
+	return all.comparison(everyFlow)
 }
 
 // comparison is the main table.
@@ -195,6 +160,7 @@ func (r *Report) comparison(mostFlows int) *table.Table {
 	for _, row := range rows {
 		t.Rows = append(t.Rows, row.keys)
 	}
+	lacksIntervals := false
 	for i, column := range r.columns() {
 		for _, pivot := range pivots {
 			heading := headingOf(column, i == 0)
@@ -205,7 +171,10 @@ func (r *Report) comparison(mostFlows int) *table.Table {
 			for j, row := range rows {
 				cell := r.cell(row.cases[pivot], row.flow, column)
 				if heading.Role != table.MainFigure && r.Pivot == "" {
-					cell.Marks = nil // the row has them already
+					cell.Marks = slices.DeleteFunc(cell.Marks, func(mark table.Mark) bool { return !summary.IsOfChance(mark) }) // the row has the others
+				}
+				if heading.Role != table.MainFigure && len(r.Columns) == 0 && slices.Contains(cell.Marks, summary.Skewed) {
+					cell, lacksIntervals = table.Cell{Figure: cell.Figure.WithoutInterval()}, true
 				}
 				t.Rows[j] = append(t.Rows[j], cell)
 			}
@@ -215,10 +184,19 @@ func (r *Report) comparison(mostFlows int) *table.Table {
 	for j, row := range rows {
 		t.Rows[j] = append(t.Rows[j], table.Text(summary.Verdict(row.all...)))
 	}
+	if used := stacksOf(r.Cases); used.areAmbiguous() || (len(used) > 0 && mostFlows == everyFlow) {
+		t.Columns = append(t.Columns, stackColumn)
+		for j, row := range rows {
+			t.Rows[j] = append(t.Rows[j], table.Text(stacksIn(row.all, row.flow)))
+		}
+	}
 	if len(r.Columns) == 0 || r.columnsAreOurs {
 		t.DropEmptyColumns()
 	}
 	t.Notes = r.comparisonNotes(mostFlows)
+	if lacksIntervals {
+		t.Notes = slices.Insert(t.Notes, 0, "Where the repeats of a supporting figure are too skewed for an interval, it has none either.")
+	}
 	return t
 }
 
@@ -237,11 +215,11 @@ func (r *Report) columns() []scenario.Column {
 func (r *Report) rows(keysOf func(*summary.Case, string) []table.Cell, mostFlows int) (rows []*row, pivots []string) {
 	byKeys, seen := map[string]*row{}, map[string]bool{}
 	for _, c := range r.Cases {
-		pivot := valueLabel(c.Params.Get(r.Pivot))
+		pivot := summary.Label(c.Params.Get(r.Pivot))
 		if !seen[pivot] {
 			seen[pivot], pivots = true, append(pivots, pivot)
 		}
-		flows := subjects(c, mostFlows)
+		flows := c.Subjects(mostFlows)
 		if r.showsOnlyCommands() {
 			flows = []string{summary.AllFlows}
 		}
@@ -283,7 +261,7 @@ func (r *Report) cell(c *summary.Case, flow string, column scenario.Column) tabl
 }
 
 func (r *Report) repeatNotes() []string {
-	if repeats := r.repeats(); repeats > 1 {
+	if repeats := r.Repeats(); repeats > 1 {
 		return []string{fmt.Sprintf("Means of %d repeats; ± is the 95%% confidence interval.", repeats)}
 	}
 	return nil
@@ -298,16 +276,9 @@ func (r *Report) comparisonNotes(mostFlows int) []string {
 	if r.showsOnlyCommands() {
 		return notes
 	}
-	if slices.ContainsFunc(r.Cases, func(c *summary.Case) bool { return len(subjects(c, math.MaxInt)) > len(subjects(c, mostFlows)) }) {
+	if slices.ContainsFunc(r.Cases, func(c *summary.Case) bool { return len(c.Subjects(everyFlow)) > len(c.Subjects(mostFlows)) }) {
 		notes = append(notes, fmt.Sprintf("Cases of more than %d flows have a row for each in summary.csv.", mostFlows))
 	}
-	return append(notes, r.stackNotes()...)
-}
-
-func (r *Report) repeats() int {
-	most := 0
-	for _, c := range r.Cases {
-		most = max(most, len(c.Runs))
-	}
-	return most
+	used := stacksOf(r.Cases)
+	return slices.Concat(notes, used.notes(), used.warnings())
 }

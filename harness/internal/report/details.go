@@ -54,6 +54,7 @@ func (r *Report) completions() *table.Table {
 	if allFinished {
 		t.Notes = nil
 	}
+	t.Notes = append(t.Notes, stacksOf(r.Cases).notes()...)
 	return t
 }
 
@@ -72,7 +73,7 @@ func (r *Report) phases(mostFlows int) *table.Table {
 		longest := slices.MaxFunc(c.Runs, func(a, b *results.Run) int { return len(a.Phases) - len(b.Phases) })
 		for _, phase := range longest.Phases {
 			during := c.During(phase.Name)
-			for _, flow := range subjects(c, mostFlows) {
+			for _, flow := range c.Subjects(mostFlows) {
 				row := append([]table.Cell{table.Text(phase.Name)}, keysOf(c, flow)...)
 				for _, name := range phaseMetrics {
 					row = append(row, during.Figure(flow, metric.Named(name)))
@@ -82,7 +83,7 @@ func (r *Report) phases(mostFlows int) *table.Table {
 		}
 	}
 	t.DropEmptyColumns()
-	t.Notes = r.repeatNotes()
+	t.Notes = append(r.repeatNotes(), stacksOf(r.Cases).notes()...)
 	return t
 }
 
@@ -93,7 +94,7 @@ func (r *Report) caseLabel(c *summary.Case) string {
 	}
 	labels := results.Value{}
 	for _, value := range c.Params.Items {
-		labels.Items = append(labels.Items, results.Value{Kind: results.Scalar, Text: valueLabel(value)})
+		labels.Items = append(labels.Items, results.Value{Kind: results.Scalar, Text: summary.Label(value)})
 	}
 	return labels.Label()
 }

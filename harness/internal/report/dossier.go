@@ -32,7 +32,7 @@ func (r *Report) Dossier() map[string][]byte {
 	for _, t := range r.DossierTables() {
 		parts = append(parts, strings.TrimSpace(t.Markdown()))
 	}
-	files := map[string][]byte{"sim.csv": []byte(r.comparison(flowsShown).CSV())}
+	files := map[string][]byte{"sim.csv": []byte(r.comparison(summary.FlowsShown).CSV())}
 	if len(r.Figures) > 0 {
 		files = map[string][]byte{"figures.csv": r.figuresCSV()}
 	}
@@ -95,7 +95,7 @@ func (r *Report) DossierTables() []*table.Table {
 		}
 		live := []*table.Table{r.Live.expectations()}
 		if r.Live.showsComparison() {
-			live = append(live, r.Live.comparison(flowsShown))
+			live = append(live, r.Live.comparison(summary.FlowsShown))
 		}
 		for _, t := range live {
 			if t.Title += ", live"; len(t.Rows) > 0 {

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/xml"
 	"fmt"
 	"math"
 	"slices"
@@ -15,6 +14,9 @@ import (
 )
 
 func withUnit(number string, f *summary.Finding) string {
+	if f.VersusBefore {
+		return number + "× before"
+	}
 	if f.IsRatio {
 		return number + "×"
 	}
@@ -40,7 +42,7 @@ func measured(f *summary.Finding) string {
 		return "not measured"
 	}
 	printed := printedBesideBound(f)
-	if printed.Margin == table.Unvaried {
+	if printed.Margin == table.Fixed {
 		return withUnit(printed.Value, f) + " " + printed.Margin + printed.Marks
 	}
 	return withUnit(strings.TrimSpace(printed.Value+" "+printed.Margin), f) + printed.Marks
@@ -58,12 +60,12 @@ func printedBesideBound(f *summary.Finding) table.Printed {
 	return table.PrintFigure(f.Measured, decimals)
 }
 
-// claim adds the case that the figure is from, if the claim covers several.
-func (r *Report) claim(f *summary.Finding) string {
+// worstCase names the case that the figure is from, if the claim covers several.
+func (r *Report) worstCase(f *summary.Finding) string {
 	if f.Cases > 1 {
-		return f.Name + " (worst: " + r.caseLabel(f.Worst) + ")"
+		return " (worst: " + r.caseLabel(f.Worst) + ")"
 	}
-	return f.Name
+	return ""
 }
 
 func outcome(f *summary.Finding) string {
@@ -90,7 +92,7 @@ func (r *Report) expectations() *table.Table {
 	for i := range r.Findings {
 		f := &r.Findings[i]
 		t.Rows = append(t.Rows, []table.Cell{
-			table.Text(r.claim(f)), table.Text(outcome(f)), {Text: measured(f), Marks: f.Measured.Marks}, table.Text(wanted(f)),
+			table.Text(f.Name + r.worstCase(f)), table.Text(outcome(f)), {Text: measured(f), Figure: f.Measured.Figure, Marks: f.Measured.Marks}, table.Text(wanted(f)),
 		})
 	}
 	if r.has(summary.NotRun) {
@@ -99,12 +101,12 @@ func (r *Report) expectations() *table.Table {
 	if slices.ContainsFunc(r.Findings, func(f summary.Finding) bool { return f.IsInconclusive() }) {
 		t.Notes = append(t.Notes, "Inconclusive: an interval straddles the bound, so add repeats. The exit code follows the mean.")
 	}
-	if slices.ContainsFunc(r.Findings, func(f summary.Finding) bool { return f.Measured.Figure.IsUnvaried() }) {
-		t.Notes = append(t.Notes, table.UnvariedNote)
-	}
 	for i := range r.Findings {
 		if why := r.whyNotMeasured(&r.Findings[i]); why != "" {
 			t.Notes = append(t.Notes, fmt.Sprintf("%q is not measured: %s.", r.Findings[i].Name, why))
+		}
+		if f := &r.Findings[i]; f.Unmatched > 0 {
+			t.Notes = append(t.Notes, fmt.Sprintf("%q is not tested in %d of its cases, which the earlier results lack.", f.Name, f.Unmatched))
 		}
 		if f := &r.Findings[i]; f.Outcome == summary.NotHeld && f.Caveat != "" && !slices.Contains(t.Notes, caveat(f)) {
 			t.Notes = append(t.Notes, caveat(f))
@@ -113,16 +115,26 @@ func (r *Report) expectations() *table.Table {
 	return t
 }
 
-// whyNotMeasured knows only of the figures of commands.
+// whyNotMeasured knows only of the figures of commands, and of divisors.
 func (r *Report) whyNotMeasured(f *summary.Finding) string {
 	if f.Worst == nil || f.Measured.Figure.Known() {
 		return ""
 	}
-	why := f.Worst.WhyMissing(f.Figure.Metric)
-	if other := r.Vary(f.Worst, f.Versus); why == "" && f.IsRatio && other != nil {
-		return other.WhyMissing(f.Under.Metric)
+	if why := f.Worst.WhyMissing(f.Figure.Metric); why != "" || !f.IsRatio {
+		return why
 	}
-	return why
+	divisors, whose := r.Summary, ""
+	if f.VersusBefore {
+		divisors, whose = r.before.Summary, "before, "
+	}
+	other := divisors.Divisor(f.Expectation, f.Worst)
+	if why := other.WhyMissing(f.Under.Metric); why != "" {
+		return whose + why
+	}
+	if under := divisors.Value(f.Under, f.Against, other).Figure; under.Known() && under.Value == 0 {
+		return whose + "the figure to divide by is zero"
+	}
+	return ""
 }
 
 func (r *Report) has(outcome summary.Outcome) bool {
@@ -141,72 +153,9 @@ func (r *Report) isWhole() bool {
 }
 
 func (r *Report) isDoubtful() bool {
-	return r.Count(results.Degraded) > 0 || slices.ContainsFunc(r.Runs, leftACommand) || (r.has(summary.NotRun) && r.Shard == nil)
-}
-
-type junitSuite struct {
-	Name     string      `xml:"name,attr"`
-	Tests    int         `xml:"tests,attr"`
-	Failures int         `xml:"failures,attr"`
-	Errors   int         `xml:"errors,attr"`
-	Skipped  int         `xml:"skipped,attr"`
-	Cases    []junitCase `xml:"testcase"`
-}
-
-type junitCase struct {
-	Name    string        `xml:"name,attr"`
-	Class   string        `xml:"classname,attr"`
-	Failure *junitMessage `xml:"failure"`
-	Skipped *junitMessage `xml:"skipped"`
-	Output  string        `xml:"system-out,omitempty"`
-}
-
-type junitMessage struct {
-	Text string `xml:"message,attr"`
-}
-
-func (s *junitSuite) add(name, detail string, outcome summary.Outcome) {
-	// Some readers keep only one case of a name.
-	for plain, n := name, 2; slices.ContainsFunc(s.Cases, func(c junitCase) bool { return c.Name == name }); n++ {
-		name = fmt.Sprintf("%s (%d)", plain, n)
+	isUntested := func(f summary.Finding) bool { return f.Outcome == summary.NotRun || f.Unmatched > 0 }
+	if r.before != nil && len(r.Regressions) > 0 && (r.before.Count(results.Degraded) > 0 || !r.before.isWhole()) {
+		return true
 	}
-	c := junitCase{Name: name, Class: s.Name, Output: detail}
-	switch s.Tests++; outcome {
-	case summary.NotHeld:
-		c.Failure, s.Failures = &junitMessage{detail}, s.Failures+1
-	case summary.NotRun:
-		c.Skipped, s.Skipped = &junitMessage{detail}, s.Skipped+1
-	case summary.Held:
-	}
-	s.Cases = append(s.Cases, c)
-}
-
-// junit has a test for each expectation, and one for the runs themselves.
-func (r *Report) junit() []byte {
-	suite := junitSuite{Name: r.name()}
-	account, heldIf := strings.Join(append([]string{r.overview() + "."}, r.troubles()...), " "), map[bool]summary.Outcome{true: summary.Held, false: summary.NotHeld}
-	suite.add("every run finishes", account, heldIf[r.isWhole()])
-	if r.Strict {
-		suite.add("no run is degraded or cuts a command short, and every expectation is tested", account, heldIf[!r.isDoubtful()])
-	}
-	for i := range r.Findings {
-		f := &r.Findings[i]
-		detail := outcome(f) + ": measured " + measured(f) + ", wanted " + wanted(f) + strings.TrimPrefix(r.claim(f), f.Name) + "."
-		if why := r.whyNotMeasured(f); why != "" {
-			detail += " Not measured: " + why + "."
-		}
-		for _, mark := range f.Measured.Marks {
-			detail += " " + mark.Meaning
-		}
-		if f.Outcome == summary.NotHeld && !f.Breaks() {
-			suite.add(f.Name, detail+" "+caveat(f), summary.NotRun)
-		} else {
-			suite.add(f.Name, detail, f.Outcome)
-		}
-	}
-	text, _ := xml.MarshalIndent(struct { // these types always marshal
-		XMLName xml.Name   `xml:"testsuites"`
-		Suite   junitSuite `xml:"testsuite"`
-	}{Suite: suite}, "", "  ")
-	return append(append([]byte(xml.Header), text...), '\n')
+	return r.Count(results.Degraded) > 0 || slices.ContainsFunc(r.Runs, leftACommand) || (slices.ContainsFunc(r.Findings, isUntested) && r.Shard == nil)
 }

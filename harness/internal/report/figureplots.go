@@ -24,12 +24,12 @@ func (r *Report) figureGallery() *gallery {
 		cases, x := r.casesOf(f), ""
 		for _, variable := range r.Variables {
 			numbers, _ := asNumbers(r.valuesOf(variable))
-			if count := len(groupBy(cases, variable)); numbers != nil && count >= max(leastPositions, len(groupBy(cases, x))) {
+			if count := len(summary.GroupBy(cases, variable)); numbers != nil && count >= max(leastPositions, len(summary.GroupBy(cases, x))) {
 				x = variable
 			}
 		}
 		if x != "" {
-			for _, c := range r.figureCharts(f, x, pick(g, groupBy(cases, r.others(x)...), mostLines, func(g *group) string { return joined(f.Name, g.label) })) {
+			for _, c := range r.figureCharts(f, x, pick(g, summary.GroupBy(cases, r.others(x)...), mostLines, func(g *summary.Group) string { return joined(f.Name, g.Label) })) {
 				g.add(c)
 			}
 		}
@@ -47,13 +47,13 @@ func (r *Report) figureGallery() *gallery {
 
 // figureCharts has a chart for each group, with a line for each source. If there is only one
 // source, the groups share a chart instead.
-func (r *Report) figureCharts(f *scenario.Figure, x string, groups []*group) []*chart.Chart {
+func (r *Report) figureCharts(f *scenario.Figure, x string, groups []*summary.Group) []*chart.Chart {
 	axis, positions := r.axisOf(x)
 	line := func(s source, cases []*summary.Case) (series chart.Series, known bool) {
 		for _, c := range cases {
 			if cell := s.value(f, c); cell.Figure.Known() {
 				series.Points = append(series.Points, chart.Point{
-					X: stats.Exact(positions[valueLabel(c.Params.Get(x))]), Y: cell.Figure, Doubtful: len(cell.Marks) > 0,
+					X: stats.Exact(positions[summary.Label(c.Params.Get(x))]), Y: cell.Figure, Doubtful: len(cell.Marks) > 0,
 				})
 			}
 		}
@@ -65,9 +65,9 @@ func (r *Report) figureCharts(f *scenario.Figure, x string, groups []*group) []*
 	together := &chart.Chart{Title: title(f.Name + " by " + x), X: axis, Y: y}
 	var names []string
 	for _, g := range groups {
-		c := &chart.Chart{Title: title(f.Name, g.label), X: axis, Y: y}
+		c := &chart.Chart{Title: title(f.Name, g.Label), X: axis, Y: y}
 		for i, s := range r.sources() {
-			if series, known := line(s, g.cases); known {
+			if series, known := line(s, g.Cases); known {
 				series.Label, series.Style = s.name, chart.Style{Colour: chart.ColourOf(sourceColours[i]), Dash: sourceDashes[i], Shape: i + 1}
 				series.Joined, series.Dots = true, true
 				c.Series = append(c.Series, series)
@@ -75,8 +75,8 @@ func (r *Report) figureCharts(f *scenario.Figure, x string, groups []*group) []*
 		}
 		if charts = append(charts, c); len(c.Series) > 0 {
 			only := c.Series[0]
-			only.Label = g.label
-			together.Series, names = append(together.Series, only), append(names, protocolOf(g.cases[0], f.Flow))
+			only.Label = g.Label
+			together.Series, names = append(together.Series, only), append(names, g.Cases[0].Protocol(f.Flow))
 		}
 	}
 	if len(groups) == 1 || slices.ContainsFunc(charts, func(c *chart.Chart) bool { return len(c.Series) > 1 }) {

@@ -69,6 +69,9 @@ func (r *Report) figureTables() []*table.Table {
 			t.Title += ", in " + unitInWords(unit)
 		}
 		t.DropEmptyColumns()
+		if slices.ContainsFunc(figures, func(f scenario.Figure) bool { return f.Metric.Of != nil }) {
+			t.Notes = stacksOf(r.allCases()).notes()
+		}
 		tables = append(tables, t)
 	}
 	if len(tables) > 0 {
@@ -109,7 +112,7 @@ func (r *Report) figureTable(figures []scenario.Figure, namesFigures bool) *tabl
 				row = append(row, table.Text(figures[i].Name))
 			}
 			for _, variable := range variables {
-				row = append(row, table.Text(valueLabel(c.Params.Get(variable))))
+				row = append(row, table.Text(summary.Label(c.Params.Get(variable))))
 			}
 			for _, s := range sources {
 				values = append(values, s.value(&figures[i], c))

@@ -66,7 +66,7 @@ func TestDegradedAndFailedRunsAreMarkedAndLeftOut(t *testing.T) {
 		}
 	}
 	require.Regexp(t, `\{30\.0 [^&]*\\dag(.|\n)*\{10\.0 [^&]*\\ddag`, fileOf(t, report.Dir, "summary.tex"))
-	require.Contains(t, fileOf(t, report.Dir, "plots/01-goodput-by-buffer.svg"), "has degraded or failed runs")
+	require.Contains(t, fileOf(t, report.Dir, "plots/01-goodput-by-buffer.svg"), "has a mark in the tables")
 	require.False(t, report.Passed(false))
 	require.Equal(t, 1, junitOf(t, report).Failures)
 }

@@ -61,8 +61,7 @@ func (p *Paper) Summary() string {
 			fmt.Sprintf("*%s, from [%s](%[2]s/%s).*", table.EscapeMarkdown(shown.title), r.name(), PageName))
 	}
 	if claims := claimsOf(p.Reports); p.Own && r != nil {
-		lead := r.mostComplete().lead()
-		lead = slices.DeleteFunc(lead, func(s string) bool { return strings.HasPrefix(s, tallyStart) })
+		lead := r.mostComplete().FindingsInWords()
 		parts = append(parts, table.EscapeMarkdown(r.Scenario.Get("description").Text), "- "+strings.Join(escapeEach(lead), "\n- "))
 	} else if len(claims) > 0 {
 		parts = append(parts, table.EscapeMarkdown(p.verdict(claims)), tallySentence(claims))

@@ -21,15 +21,15 @@ type layout struct {
 // valuesOf returns the values of a variable that have cases, in order.
 func (r *Report) valuesOf(variable string) []results.Value {
 	var values []results.Value
-	for _, g := range groupBy(r.Cases, variable) {
-		values = append(values, g.cases[0].Params.Get(variable))
+	for _, g := range summary.GroupBy(r.Cases, variable) {
+		values = append(values, g.Cases[0].Params.Get(variable))
 	}
 	return values
 }
 
 func (r *Report) namesProtocol(variable string) bool {
 	c := r.Cases[0]
-	name, _, _ := strings.Cut(valueLabel(c.Params.Get(variable)), " ")
+	name, _, _ := strings.Cut(summary.Label(c.Params.Get(variable)), " ")
 	return slices.ContainsFunc(c.Flows(), func(f results.Flow) bool { return strings.EqualFold(f.Protocol, name) })
 }
 
@@ -60,35 +60,9 @@ func (r *Report) layout() layout {
 	return l
 }
 
-// group is cases that share the values of some variables.
-type group struct {
-	label string
-	cases []*summary.Case
-}
-
-func groupBy(cases []*summary.Case, variables ...string) []*group {
-	var groups []*group
-	byLabel := map[string]*group{}
-	for _, c := range cases {
-		var parts []string
-		for _, variable := range variables {
-			if variable != "" {
-				parts = append(parts, variable+" "+valueLabel(c.Params.Get(variable)))
-			}
-		}
-		label := strings.Join(parts, ", ")
-		if byLabel[label] == nil {
-			byLabel[label] = &group{label: label}
-			groups = append(groups, byLabel[label])
-		}
-		byLabel[label].cases = append(byLabel[label].cases, c)
-	}
-	return groups
-}
-
 // others returns the variables that vary, apart from the given ones.
 func (r *Report) others(apart ...string) []string {
-	return slices.DeleteFunc(slices.Clone(r.Variables), func(v string) bool { return slices.Contains(apart, v) || len(groupBy(r.allCases(), v)) < 2 })
+	return slices.DeleteFunc(slices.Clone(r.Variables), func(v string) bool { return slices.Contains(apart, v) || len(summary.GroupBy(r.allCases(), v)) < 2 })
 }
 
 // spread returns at most most items, evenly spaced from the first to the last.
@@ -124,9 +98,9 @@ func (r *Report) axisOf(variable string) (chart.Axis, map[string]float64) {
 	positions := map[string]float64{}
 	for i, value := range values {
 		if numbers != nil {
-			positions[valueLabel(value)] = numbers[i]
+			positions[summary.Label(value)] = numbers[i]
 		} else {
-			positions[valueLabel(value)], axis.Categories = float64(i), append(axis.Categories, valueLabel(value))
+			positions[summary.Label(value)], axis.Categories = float64(i), append(axis.Categories, summary.Label(value))
 		}
 	}
 	return axis, positions

@@ -18,9 +18,9 @@ func leadOf(report *harness.Report) string {
 func TestAReportOpensWithWhoLeadsByHowMuchAndWhetherThatIsNoise(t *testing.T) {
 	t.Parallel()
 	report := render(t, known(t, nil))
-	require.Regexp(t, `^With buffer 10p, alpha has the highest goodput, 40\.0 Mbit/s, at a median RTT of [\d.]+ ms\. That is 2\.0 times that of reno \(beyond noise\)\. `+
-		`With buffer 20p, alpha has the highest goodput, 11\.0 Mbit/s, .* That is 10% above reno \(within noise\)\.$`, leadOf(report))
-	require.Regexp(t, `(?s)class="lead"><p>With buffer 10p, alpha.*<table`, fileOf(t, report.Dir, "report.html"))
+	require.Regexp(t, `^With buffer = 10p, alpha has the highest goodput, 40\.0 Mbit/s, at a median RTT of [\d.]+ ms\. That is 2\.0 times that of reno \(within noise\)\. `+
+		`With buffer = 20p, alpha has the highest goodput, 11\.0 Mbit/s, .* That is 10% above reno \(within noise\)\.$`, leadOf(report))
+	require.Regexp(t, `(?s)class="lead"><p>With buffer = 10p, alpha.*<table`, fileOf(t, report.Dir, "report.html"))
 
 	degraded := render(t, known(t, func(runs []results.Run) { runs[0].Verdict = results.Degraded }))
 	require.Contains(t, leadOf(degraded), "Not all runs were faithful")
@@ -39,9 +39,12 @@ func TestTheLeadSuitsWhatWasRun(t *testing.T) {
 	t.Parallel()
 	for want, overrides := range map[string][]string{
 		"^The goodput of udp is 1.18 Mbit/s.$": nil,
-		"^The case rate 3.6Mbit has the highest goodput, 3.53 Mbit/s. That is 3.0 times that of the case rate 1.2Mbit. One repeat cannot": {"rate=1.2Mbit,3.6Mbit"},
-		`^The case delay 5ms has the lowest .*, 6.20 ms. That is 45% below the case delay 10ms \(in every repeat\).$`:                     {"delay=10ms,5ms", "repeats=2", "report={metrics: [one_way_p50]}"},
-		`^Of 5 settings, the highest goodput is that of the case rate 2.4Mbit in 5 `:                                                      {"rate=1.2Mbit,2.4Mbit", "delay=1ms,2ms,3ms,4ms,5ms"},
+		`^The goodput is highest with rate = 3.6Mbit: 3.53 Mbit/s. That is 3.0 times that with rate = 1.2Mbit \(with any seed\).$`:    {"rate=1.2Mbit,3.6Mbit"},
+		`^The median one-way delay is lowest with delay = 5ms: 6.20 ms. That is 45% below that with delay = 10ms \(with any seed\).$`: {"delay=10ms,5ms", "repeats=2", "report={metrics: [one_way_p50]}"},
+		`^Of 5 settings, the goodput is highest with rate = 2.4Mbit in 5 \(5 beyond noise\).$`:                                        {"rate=1.2Mbit,2.4Mbit", "delay=1ms,2ms,3ms,4ms,5ms"},
+		`^The number of packets sent ranges from 111 with rate = 1.2Mbit to 221 with rate = 2.4Mbit \(with any seed\).$`:              {"rate=1.2Mbit,2.4Mbit", "report={metrics: [packets_sent]}"},
+		`^The number of marked packets is the same with rate = 1.2Mbit and 2.4Mbit: 0.$`:                                              {"rate=1.2Mbit,2.4Mbit", "report={metrics: [marked]}"},
+		`\. One repeat cannot tell a difference from noise; add repeats for that.$`:                                                   {"rate=1.2Mbit,2.4Mbit", "noise=1ms"},
 		"Expectations: 1 held, 1 not held.$": {"expect=[{name: a, metric: goodput, at_least: 1Mbit}, {name: b, metric: goodput, at_least: 2Mbit}]"},
 	} {
 		require.Regexp(t, want, leadOf(simulate(t, steady, overrides...)))

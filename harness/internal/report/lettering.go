@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/wale/wale/harness/internal/chart"
+	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/internal/plaintext"
 )
@@ -17,7 +18,7 @@ func (r *Report) labels() []string {
 	labels := slices.Clone(r.Variables)
 	for _, c := range r.Cases {
 		for _, value := range c.Params.Items {
-			labels = append(labels, valueLabel(value))
+			labels = append(labels, summary.Label(value))
 		}
 		for _, flow := range spread(c.Flows(), mostChosen) {
 			labels = append(labels, flow.Name)

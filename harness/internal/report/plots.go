@@ -12,7 +12,6 @@ import (
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/internal/summary"
-	"github.com/wale/wale/harness/results"
 )
 
 // These keep the page of a large sweep readable. The CSV files hold all the rest.
@@ -71,7 +70,7 @@ func pick[T any](g *gallery, items []T, most int, label func(T) string) []T {
 	return picked
 }
 
-func labelOf(g *group) string { return g.label }
+func labelOf(g *summary.Group) string { return g.Label }
 
 func (r *Report) galleries() []*gallery {
 	if len(r.Cases) == 0 {
@@ -109,22 +108,22 @@ type line struct {
 func (r *Report) linesOf(g *gallery, cases []*summary.Case, variable string, byFlow bool) (lines []line) {
 	isProtocol := variable != "" && r.namesProtocol(variable)
 	var protocols []string
-	for _, values := range groupBy(cases, variable) {
-		first, label := values.cases[0], values.label
+	for _, values := range summary.GroupBy(cases, variable) {
+		first, label := values.Cases[0], values.Label
 		if isProtocol {
 			label = strings.TrimPrefix(label, variable+" ")
 		}
 		if flows := first.Flows(); byFlow && len(flows) > 1 {
 			for i := range flows {
-				lines = append(lines, line{label: joined(label, flows[i].Name+" ("+flows[i].Protocol+")"), flow: flows[i].Name, cases: values.cases})
+				lines = append(lines, line{label: joined(label, flows[i].Name+" ("+flows[i].Protocol+")"), flow: flows[i].Name, cases: values.Cases})
 			}
 		} else {
-			lines = append(lines, line{label: cmp.Or(label, protocolOf(first, summary.AllFlows)), cases: values.cases})
+			lines = append(lines, line{label: cmp.Or(label, first.Protocol(summary.AllFlows)), cases: values.Cases})
 		}
 	}
 	lines = pick(g, lines, mostLines, func(l line) string { return l.label })
 	for _, l := range lines {
-		protocol := protocolOf(l.cases[0], l.flow)
+		protocol := l.cases[0].Protocol(l.flow)
 		if isProtocol && l.flow == summary.AllFlows {
 			protocol, _, _ = strings.Cut(strings.ToLower(l.label), " ")
 		}
@@ -134,15 +133,6 @@ func (r *Report) linesOf(g *gallery, cases []*summary.Case, variable string, byF
 		lines[i].style = style
 	}
 	return lines
-}
-
-// protocolOf returns nothing if the flows have several.
-func protocolOf(c *summary.Case, flow string) string {
-	subject, _ := c.Subject(c.Runs[0], flow)
-	if len(subject.Flows) == 0 || slices.ContainsFunc(subject.Flows, func(f results.Flow) bool { return f.Protocol != subject.Flows[0].Protocol }) {
-		return ""
-	}
-	return subject.Flows[0].Protocol
 }
 
 func joined(parts ...string) string {
@@ -183,25 +173,25 @@ const barsNote = "Bars are 95% confidence intervals."
 
 func (r *Report) sweepGallery(l layout) *gallery {
 	g := &gallery{Title: "Comparison plots"}
-	if r.repeats() > 1 {
+	if r.Repeats() > 1 {
 		g.Note = barsNote
 	}
-	for _, facet := range pick(g, groupBy(r.Cases, r.others(l.x, l.series)...), mostGroups, labelOf) {
-		lines := r.linesOf(g, facet.cases, l.series, l.series == "")
+	for _, facet := range pick(g, summary.GroupBy(r.Cases, r.others(l.x, l.series)...), mostGroups, labelOf) {
+		lines := r.linesOf(g, facet.Cases, l.series, l.series == "")
 		if variable := cmp.Or(l.x, l.series); variable != "" {
 			for _, m := range r.plottedMetrics() {
 				shown := lines
 				if m.IsOfCommands() && l.series == "" {
-					shown = []line{{label: m.Title, cases: facet.cases, style: lines[0].style}}
+					shown = []line{{label: m.Title, cases: facet.Cases, style: lines[0].style}}
 				}
 				c := r.metricChart(shown, variable, m)
-				c.Title = title(m.Title+" by "+variable, facet.label)
+				c.Title = title(m.Title+" by "+variable, facet.Label)
 				g.add(c)
 			}
 		}
-		if len(lines) > 1 || len(facet.cases) > 1 {
+		if len(lines) > 1 || len(facet.Cases) > 1 {
 			c := r.tradeOffChart(lines, l.x)
-			c.Title = title("throughput against delay", facet.label)
+			c.Title = title("throughput against delay", facet.Label)
 			g.add(c)
 		}
 	}
@@ -217,7 +207,7 @@ func (r *Report) metricChart(lines []line, variable string, m metric.Metric) *ch
 		for _, each := range l.cases {
 			cell := each.Figure(l.flow, m)
 			s.Points = append(s.Points, chart.Point{
-				X: stats.Exact(positions[valueLabel(each.Params.Get(variable))]), Y: cell.Figure, Doubtful: len(cell.Marks) > 0,
+				X: stats.Exact(positions[summary.Label(each.Params.Get(variable))]), Y: cell.Figure, Doubtful: len(cell.Marks) > 0,
 			})
 		}
 		slices.SortStableFunc(s.Points, func(a, b chart.Point) int { return cmp.Compare(a.X.Value, b.X.Value) })
@@ -229,14 +219,14 @@ func (r *Report) metricChart(lines []line, variable string, m metric.Metric) *ch
 // flowGallery shows how the flows of a case share the path.
 func (r *Report) flowGallery(l layout) *gallery {
 	g, m, variable := &gallery{Title: "Each flow"}, metric.Named("goodput"), cmp.Or(r.Overlay, l.series, l.x)
-	shared := slices.DeleteFunc(slices.Clone(r.Cases), func(c *summary.Case) bool { return len(subjects(c, flowsShown)) < 2 })
-	if r.repeats() > 1 {
+	shared := slices.DeleteFunc(slices.Clone(r.Cases), func(c *summary.Case) bool { return len(c.Subjects(summary.FlowsShown)) < 2 })
+	if r.Repeats() > 1 {
 		g.Note = barsNote
 	}
-	for _, facet := range pick(g, groupBy(shared, r.others(variable)...), mostGroups, labelOf) {
-		c := &chart.Chart{Title: title("goodput of each flow", facet.label), X: chart.Axis{Label: "flow"}, Y: axisFor(m)}
-		for _, l := range r.linesOf(g, facet.cases, variable, false) {
-			s, flows := chart.Series{Label: l.label, Style: l.style, Dots: true}, subjects(l.cases[0], flowsShown)
+	for _, facet := range pick(g, summary.GroupBy(shared, r.others(variable)...), mostGroups, labelOf) {
+		c := &chart.Chart{Title: title("goodput of each flow", facet.Label), X: chart.Axis{Label: "flow"}, Y: axisFor(m)}
+		for _, l := range r.linesOf(g, facet.Cases, variable, false) {
+			s, flows := chart.Series{Label: l.label, Style: l.style, Dots: true}, l.cases[0].Subjects(summary.FlowsShown)
 			for _, flow := range flows[:len(flows)-1] {
 				if !slices.Contains(c.X.Categories, flow) {
 					c.X.Categories = append(c.X.Categories, flow)
@@ -258,17 +248,17 @@ func (r *Report) tradeOffChart(lines []line, variable string) *chart.Chart {
 	c := &chart.Chart{X: axisFor(delay), Y: axisFor(rate)}
 	c.X.FromZero = false
 	quantities, _ := asNumbers(r.valuesOf(variable))
-	if values := groupBy(r.Cases, variable); variable != "" && len(values) <= chart.MostShapes && (len(lines) == 1 || quantities != nil) {
+	if values := summary.GroupBy(r.Cases, variable); variable != "" && len(values) <= chart.MostShapes && (len(lines) == 1 || quantities != nil) {
 		for _, g := range values {
-			c.Shapes = append(c.Shapes, g.label)
+			c.Shapes = append(c.Shapes, g.Label)
 		}
 	}
 	for _, l := range lines {
 		s := chart.Series{Label: l.label, Style: l.style, Dots: true, Joined: c.Shapes != nil && quantities != nil}
-		for _, g := range groupBy(l.cases, variable) {
-			y := g.cases[0].Figure(l.flow, rate)
+		for _, g := range summary.GroupBy(l.cases, variable) {
+			y := g.Cases[0].Figure(l.flow, rate)
 			s.Points = append(s.Points, chart.Point{
-				X: g.cases[0].Figure(l.flow, delay).Figure, Y: y.Figure, Shape: slices.Index(c.Shapes, g.label) + 1, Doubtful: len(y.Marks) > 0,
+				X: g.Cases[0].Figure(l.flow, delay).Figure, Y: y.Figure, Shape: slices.Index(c.Shapes, g.Label) + 1, Doubtful: len(y.Marks) > 0,
 			})
 		}
 		c.Series = append(c.Series, s)

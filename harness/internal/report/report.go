@@ -27,7 +27,9 @@ type Report struct {
 	// Strict is that of Passed, for junit.xml to agree with.
 	Strict bool
 
-	dir       string
+	dir string
+	// before is set in a comparison, whose Findings then include the Regressions.
+	before    *Report
 	cutSeries map[string][]string // the names of such files, by run
 	skipped   []string
 	pictures  []figureFile // of its dossier, once made
@@ -91,10 +93,14 @@ func (r *Report) showsComparison() bool {
 func (r *Report) tables() []*table.Table {
 	var all []*table.Table
 	if r.showsComparison() {
-		all = append(all, r.ownFigures(), r.comparison(flowsShown), r.phases(flowsShown), r.completions())
+		all = append(all, r.ownFigures(), r.comparison(summary.FlowsShown), r.phases(summary.FlowsShown), r.completions())
 	}
 	all = append(append(all, r.figureTables()...), r.commands(), r.expectations())
-	return slices.DeleteFunc(all, func(t *table.Table) bool { return len(t.Rows) == 0 })
+	return withRows(all)
+}
+
+func withRows(tables []*table.Table) []*table.Table {
+	return slices.DeleteFunc(tables, func(t *table.Table) bool { return len(t.Rows) == 0 })
 }
 
 // Terminal returns the report as plain text.
@@ -119,7 +125,11 @@ func (p *page) terminal() string {
 	if len(p.Lead) > 0 {
 		parts = append([]string{paragraph(p.Lead)}, parts...)
 	}
+	var noted []string
 	for _, t := range p.Tables {
+		// On one screen, a note need not be said again.
+		t.Notes = slices.DeleteFunc(slices.Clone(t.Notes), func(note string) bool { return slices.Contains(noted, note) })
+		noted = append(noted, t.Notes...)
 		parts = append(parts, t.Terminal())
 	}
 	return strings.TrimRight(strings.Join(append(parts, paragraph(p.Troubles)), "\n"), "\n") + "\n"

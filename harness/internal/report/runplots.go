@@ -40,14 +40,14 @@ func (r *Report) runGalleries(l layout) (galleries []*gallery) {
 	}
 	notes := &gallery{Note: "A line is from one repeat: the first that is faithful, if any is."}
 	var found []string
-	for _, facet := range pick(notes, groupBy(r.Cases, r.others(overlaid)...), most, labelOf) {
-		g, charts := &gallery{Title: title("within a run", facet.label), isChosen: len(r.Series) > 0}, &runCharts{facet: facet.label, byName: map[string]*chart.Chart{}}
+	for _, facet := range pick(notes, summary.GroupBy(r.Cases, r.others(overlaid)...), most, labelOf) {
+		g, charts := &gallery{Title: title("within a run", facet.Label), isChosen: len(r.Series) > 0}, &runCharts{facet: facet.Label, byName: map[string]*chart.Chart{}}
 		ofFlows := g
 		if slices.Equal(r.Series, []string{"queue"}) {
 			ofFlows = &gallery{} // no flow has a line, so none is left out
 		}
-		err := charts.addFlows(r, r.linesOf(ofFlows, facet.cases, overlaid, true))
-		if err = cmp.Or(err, charts.addQueues(r, r.linesOf(g, facet.cases, overlaid, false))); err != nil {
+		err := charts.addFlows(r, r.linesOf(ofFlows, facet.Cases, overlaid, true))
+		if err = cmp.Or(err, charts.addQueues(r, r.linesOf(g, facet.Cases, overlaid, false))); err != nil {
 			r.skip(fmt.Sprintf("The plots leave out a time series that cannot be read: %v.", err))
 		}
 		for _, name := range slices.Concat(scenario.SeriesNames, charts.own) {

@@ -4,7 +4,6 @@ import (
 	_ "embed" // for the assets
 	"errors"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -109,10 +108,13 @@ func (r *Report) Save(to *store.Folder) error {
 	} else {
 		f.note(f.Remove("figures.csv")) // an earlier rendering's
 	}
-	if phases := r.phases(math.MaxInt); len(phases.Rows) > 0 {
+	if phases := r.phases(everyFlow); len(phases.Rows) > 0 {
 		f.save("phases.csv", []byte(phases.CSV()))
 	}
-	f.save("junit.xml", r.junit())
+	findings, err := r.findingsJSON()
+	f.note(err)
+	f.save("findings.json", findings)
+	f.save(junitFile, r.junit())
 	f.save(ScenarioFile, text)
 	if captures, _ := fs.Glob(os.DirFS(to.Dir), results.RunsFolder+"/*/*.pcap"); len(captures) > 0 {
 		f.save("wale.lua", dissector)

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/results"
 )
 
@@ -95,8 +96,8 @@ func (r *Report) settingText(v results.Value) string {
 	if name, isVariable := strings.CutPrefix(v.Text, "$"); isVariable {
 		variable, _, _ := strings.Cut(name, ".")
 		values = nil
-		for _, g := range groupBy(r.Cases, variable) {
-			values = append(values, bind(v, g.cases[0].Params))
+		for _, g := range summary.GroupBy(r.Cases, variable) {
+			values = append(values, bind(v, g.Cases[0].Params))
 		}
 	}
 	texts := make([]string, len(values))
@@ -126,7 +127,7 @@ func (r *Report) topology() *topology {
 		if path := run.Flows[i].Path; len(path) > 1 {
 			node(path[0]).IsHost, node(path[len(path)-1]).IsHost = true, true
 			senders = append(senders, node(path[0]))
-			if i < flowsShown {
+			if i < summary.FlowsShown {
 				t.Flows = append(t.Flows, run.Flows[i].Name+": "+strings.Join(path, " → "))
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/results"
 )
 
@@ -52,6 +53,10 @@ func (r *Report) circumstances() []string {
 			lines = append(lines, line)
 		}
 	}
+	add(len(r.Regressions) > 0 && r.before == nil, "Expectations with versus: before are left out; `wale report BEFORE AFTER` tests them.")
+	if strings.EqualFold(r.Scenario.Get("repeats").Text, "auto") && r.Unfinished == 0 {
+		lines = append(lines, r.autoRepeats())
+	}
 	for i := range r.Runs {
 		run := &r.Runs[i]
 		add(run.Forwards != nil, "Forwarded beyond the emulated network: "+strings.Join(run.Forwards, ", ")+".")
@@ -59,6 +64,13 @@ func (r *Report) circumstances() []string {
 		add(run.Changes != nil, fmt.Sprintf("Run %s was steered while it ran. The scenario %s repeats it with those changes.", run.ID, ReplayFile(run)))
 	}
 	return lines
+}
+
+func (r *Report) autoRepeats() string {
+	if r.IsSettled(r.Presentation) {
+		return fmt.Sprintf("It took %d repeats for the intervals to be steady and within %g%%.", r.Repeats(), 100*summary.Narrow)
+	}
+	return fmt.Sprintf("After %d repeats, the most that auto makes, some intervals are still unsteady or wider than %g%%.", r.Repeats(), 100*summary.Narrow)
 }
 
 // skip notes what a rendering has left out.

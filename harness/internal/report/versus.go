@@ -3,8 +3,8 @@ package report
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/store"
@@ -13,17 +13,31 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-// Versus sets two reports side by side, case by case.
+// Versus sets two reports side by side, case by case, and tests the expectations of the second.
 type Versus struct{ a, b *Report }
 
-// NewVersus fails if the reports have no case in common.
+// NewVersus fails if the reports have no case in common, or a figure in different units.
 func NewVersus(a, b *Report) (*Versus, error) {
-	v := &Versus{a: a, b: b}
 	if !slices.ContainsFunc(a.Cases, func(c *summary.Case) bool { return b.Like(c) != nil }) {
 		return nil, fmt.Errorf("%s and %s have no case in common: cases are matched by their sweep values, as written", a.dir, b.dir)
 	}
-	return v, nil
+	for _, was := range a.OwnMetrics {
+		for _, is := range b.OwnMetrics {
+			if strings.EqualFold(was.Name, is.Name) && was.Unit.Symbol != is.Unit.Symbol {
+				return nil, fmt.Errorf("%s has %s in %q, and %s in %q, so they do not compare", a.dir, was.Name, was.Unit.Symbol, b.dir, is.Unit.Symbol)
+			}
+		}
+	}
+	after := *b
+	after.before, after.Findings = a, slices.Clone(b.Findings)
+	for _, e := range b.Regressions {
+		after.Findings = append(after.Findings, b.TestAgainst(e, a.Summary))
+	}
+	return &Versus{a: a, b: &after}, nil
 }
+
+// Passed is that of the second report, with its expectations about the first.
+func (v *Versus) Passed(strict bool) bool { return v.b.Passed(strict) }
 
 func (v *Versus) table(mostFlows int) *table.Table {
 	t := &table.Table{Title: "Comparison", Notes: []string{"B/A pairs the repeats of the two folders; ± is the 95% confidence interval."}}
@@ -46,15 +60,22 @@ func (v *Versus) table(mostFlows int) *table.Table {
 			continue
 		}
 		shared++
-		for _, flow := range subjects(a, mostFlows) {
+		for _, flow := range a.Subjects(mostFlows) {
 			row := keysOf(a, flow)
 			for _, m := range metrics {
 				row = append(row, a.Figure(flow, m), b.Figure(flow, m), summary.Ratio(m, summary.Side{Case: b, Flow: flow}, summary.Side{Case: a, Flow: flow}))
 			}
-			t.Rows = append(t.Rows, append(row, table.Text(summary.Verdict(a, b))))
+			if flow == summary.AllFlows || slices.ContainsFunc(row, func(cell table.Cell) bool { return cell.Figure.Known() }) {
+				t.Rows = append(t.Rows, append(row, table.Text(summary.Verdict(a, b))))
+			}
 		}
 	}
 	t.DropEmptyColumns()
+	for i, r := range []*Report{v.a, v.b} {
+		for _, note := range stacksOf(r.Cases).notes() {
+			t.Notes = append(t.Notes, fmt.Sprintf("%c's %s", 'A'+i, note))
+		}
+	}
 	if onlyA, onlyB := len(v.a.Cases)-shared, len(v.b.Cases)-shared; onlyA+onlyB > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("Cases left out: %d that only A has, and %d that only B has.", onlyA, onlyB))
 	}
@@ -62,12 +83,15 @@ func (v *Versus) table(mostFlows int) *table.Table {
 }
 
 func (v *Versus) page() *page {
-	p := &page{Name: "B against A", Tables: []*table.Table{v.table(flowsShown)}}
+	p := &page{Name: "B against A", Tables: []*table.Table{v.table(summary.FlowsShown)}}
 	if sim, live := v.a, v.b; sim.Mode != live.Mode {
 		if sim.Mode == results.Live {
 			sim, live = live, sim
 		}
 		p.Tables = append(p.Tables, sim.Beside(live).figureTables()...)
+	}
+	if tally := v.b.expectationTally(); tally != "" {
+		p.Lead, p.Tables = []string{tally}, append(p.Tables, v.b.expectations())
 	}
 	for i, r := range []*Report{v.a, v.b} {
 		p.Facts = append(p.Facts, fmt.Sprintf("%c is %s: %s, %s.", 'A'+i, r.dir, r.name(), r.overview()))
@@ -87,9 +111,11 @@ func (v *Versus) page() *page {
 func (v *Versus) Terminal() string { return v.page().terminal() }
 
 // Save writes the comparison's files.
-func (v *Versus) Save(to *store.Folder) error {
+func (v *Versus) Save(to *store.Folder, strict bool) error {
+	v.b.Strict = strict
 	f, p := &folder{Folder: to}, v.page()
-	f.saveTables("comparison", p, v.table(math.MaxInt))
+	f.saveTables("comparison", p, v.table(everyFlow))
 	f.savePage("comparison.html", p)
+	f.save(junitFile, v.b.junit())
 	return errors.Join(f.errs...)
 }

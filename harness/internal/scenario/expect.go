@@ -3,8 +3,10 @@ package scenario
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/results"
@@ -40,6 +42,8 @@ type Expectation struct {
 	Under   *Figure
 	Against Source
 	Versus  results.Value
+	// VersusBefore takes that case from earlier results, so only a comparison of two folders can test the claim.
+	VersusBefore bool
 
 	// The bounds are infinite if not given.
 	AtLeast, AtMost float64
@@ -57,7 +61,7 @@ func (d *decoder) expectation(n *node, c choices, find func(figure string) (*Fig
 	has := func(keys ...string) bool {
 		return slices.ContainsFunc(keys, func(key string) bool { return n.get(key) != nil })
 	}
-	own, under := &Figure{Scale: 1}, Measurement{}
+	own, under := &Figure{At: n.at, Scale: 1}, Measurement{}
 	e := Expectation{
 		Figure: own, Of: Measured, AtLeast: math.Inf(-1), AtMost: math.Inf(1),
 		IsRatio: has("versus", "versus_flow", "versus_phase", "versus_figure", "against"),
@@ -72,7 +76,7 @@ func (d *decoder) expectation(n *node, c choices, find func(figure string) (*Fig
 		parsed(d, "figure", &e.Figure, find),
 		parsed(d, "of", &e.Of, protocols.Choice(Measured, Model)),
 		d.selection("case", &e.Case, c),
-		d.selection("versus", &e.Versus, c),
+		d.versus(&e, c),
 		parsed(d, "versus_flow", &under.Flow, c.findFlow),
 		parsed(d, "versus_phase", &under.Phase, c.findPhase),
 		parsed(d, "versus_figure", &e.Under, find),
@@ -101,10 +105,31 @@ func (d *decoder) expectation(n *node, c choices, find func(figure string) (*Fig
 		d.fail(n.at, "the expectation %q needs at_least, at_most or both", e.Name)
 	case e.AtLeast > e.AtMost:
 		d.fail(n.at, "the expectation %q can never hold: at_least is more than at_most", e.Name)
-	case e.IsRatio && e.Under == e.Figure && e.Against == e.Of && Selects(e.Versus, e.Case):
+	case e.VersusBefore && (e.Of != Measured || e.Against != Measured):
+		d.fail(n.at, "the expectation %q has versus: before, which compares what two folders measured, so it takes neither of nor against", e.Name)
+	case e.IsRatio && !e.VersusBefore && e.Under == e.Figure && e.Against == e.Of && Selects(e.Versus, e.Case):
 		d.fail(n.at, "the expectation %q compares a figure with itself", e.Name)
 	}
 	return e
+}
+
+// versus reads sweep values, or the word before.
+func (d *decoder) versus(e *Expectation, c choices) field {
+	values := d.selection("versus", &e.Versus, c)
+	word := d.text(func(text string) error {
+		e.VersusBefore = strings.EqualFold(text, "before")
+		if !e.VersusBefore {
+			return fmt.Errorf("%q is neither before nor a mapping of sweep values, such as {protocol: reno}", text)
+		}
+		return nil
+	})
+	return field{key: values.key, read: func(key string, n *node) {
+		if n.kind == results.Scalar {
+			word(key, n)
+		} else {
+			values.read(key, n)
+		}
+	}}
 }
 
 func (e *Expectation) setWithin(text string) error {

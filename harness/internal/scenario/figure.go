@@ -22,6 +22,7 @@ type Measurement struct {
 
 // Figure is a quantity for which a paper, a model and the runs may each have a value.
 type Figure struct {
+	At   Position
 	Name string
 	// Measurement has no Metric.Of if the runs have no value.
 	Measurement
@@ -53,7 +54,7 @@ func (d *decoder) measurement(m *Measurement, c choices) []field {
 }
 
 func (d *decoder) figure(n *node, c choices, index figureIndex) Figure {
-	f := Figure{Scale: 1, model: n.get("model")}
+	f := Figure{At: n.at, Scale: 1, model: n.get("model")}
 	d.mapping("figure", n, slices.Concat([]field{d.verbatim("name", &f.Name)}, d.measurement(&f.Measurement, c), []field{
 		d.selection("case", &f.Case, c),
 		{key: "unit", read: d.text(f.setUnit)},

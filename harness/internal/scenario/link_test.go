@@ -8,7 +8,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/harness/internal/catalog"
 	"github.com/wale/wale/harness/internal/scenario"
+	"github.com/wale/wale/lossmodule"
 	"github.com/wale/wale/units"
 )
 
@@ -22,7 +24,7 @@ func linkWith(t *testing.T, settings string) scenario.Link {
 
 func TestEachSettingIsShownAndReachesTheEmulator(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	streams := func(string) *rand.Rand { return random }
+	streams := oneStream{random}
 	chance := emulator.Chance{Probability: 0.01, Random: random}
 	const ms, plain = time.Millisecond, "unlimited rate, delay 0s, "
 	for _, test := range []struct {
@@ -98,4 +100,13 @@ func TestSettingsAreRefusedWhereTheyDoNotBelong(t *testing.T) {
 		_, err := parse("{links: [{between: [a, b], " + settings + "}], commands: [{host: a, run: x}]}")
 		require.ErrorContains(t, err, want, settings)
 	}
+}
+
+// oneStream serves every process.
+type oneStream struct{ random *rand.Rand }
+
+func (s oneStream) Random(string) *rand.Rand { return s.random }
+
+func (s oneStream) LossModel(_ string, newModel catalog.NewLoss) lossmodule.Model {
+	return newModel(s.random)
 }

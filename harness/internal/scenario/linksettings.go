@@ -182,7 +182,7 @@ var linkSettings = []*setting{
 		show: func(d *Direction) string { return sayIf(d.Queue.New != nil, "queue %s", d.Queue.Text) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
 			if d.Queue.New != nil {
-				c.NewQueue = func(line *emulator.Line) emulator.Queue { return d.Queue.New(line, streams("queue")) }
+				c.NewQueue = func(line *emulator.Line) emulator.Queue { return d.Queue.New(line, streams.Random("queue")) }
 			}
 		},
 	},
@@ -245,11 +245,11 @@ var linkSettings = []*setting{
 		show: func(d *Direction) string { return sayIf(d.Jitter > 0, "jitter up to %v", d.Jitter) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
 			if d.Jitter > 0 {
-				c.Jitter, c.JitterSource = d.Jitter, streams("jitter")
+				c.Jitter, c.JitterSource = d.Jitter, streams.Random("jitter")
 			}
 		},
 		change: &changeable{
-			apply: func(d *Direction, link RunningLink) { link.SetJitter(d.Jitter, link.Streams("jitter")) },
+			apply: func(d *Direction, link RunningLink) { link.SetJitter(d.Jitter, link.Streams.Random("jitter")) },
 			show:  func(d *Direction) string { return sayIf(d.Jitter > 0, "jitter %v", d.Jitter) },
 		},
 	},
@@ -264,7 +264,7 @@ var linkSettings = []*setting{
 			return sayIf(d.Straggle > 0, "%v late by %v", d.Straggle, d.Straggling)
 		},
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
-			c.Reorder, c.Straggle, c.Straggling = d.Reorder, streams.chance("straggle", d.Straggle), d.Straggling
+			c.Reorder, c.Straggle, c.Straggling = d.Reorder, chanceOf(streams, "straggle", d.Straggle), d.Straggling
 		},
 	},
 	{
@@ -273,7 +273,7 @@ var linkSettings = []*setting{
 		read: into(func(d *Direction) *units.Probability { return &d.Duplicate }, units.ParseProbability),
 		show: func(d *Direction) string { return sayIf(d.Duplicate > 0, "%v duplicated", d.Duplicate) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
-			c.Duplicate = streams.chance("duplicate", d.Duplicate)
+			c.Duplicate = chanceOf(streams, "duplicate", d.Duplicate)
 		},
 	},
 	{
@@ -282,7 +282,7 @@ var linkSettings = []*setting{
 		read: into(func(d *Direction) *units.Probability { return &d.Corrupt }, units.ParseProbability),
 		show: func(d *Direction) string { return sayIf(d.Corrupt > 0, "%v corrupted", d.Corrupt) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
-			c.Corrupt = streams.chance("corrupt", d.Corrupt)
+			c.Corrupt = chanceOf(streams, "corrupt", d.Corrupt)
 		},
 	},
 	{

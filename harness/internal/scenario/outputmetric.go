@@ -41,7 +41,7 @@ func (d *decoder) outputMetrics(n *node) (metrics []output.Metric) {
 					d.fail(n.at, "unit: %w", err)
 				}
 			}
-		}}})
+		}}, parsed(d, "better", new(metric.Better), metric.ParseBetter)})
 		if (how.get("json") == nil) == (how.get("regex") == nil) {
 			d.fail(how.at, "the metric %s needs either json, a jq expression, or regex", m.Name)
 		}
@@ -97,8 +97,9 @@ func (own *ownMetrics) add(command string, definitions []*node, written *node) (
 	for _, metrics := range definitions {
 		for i, key := range metrics.keys {
 			unit := cmp.Or(metrics.items[i].get("unit"), &node{}).text
-			qualified, lower := metric.OfCommand(command, key.text, unit), strings.ToLower(key.text)
-			own.qualified, plain = append(own.qualified, qualified), append(plain, metric.OfCommand("", key.text, unit))
+			better, _ := metric.ParseBetter(cmp.Or(metrics.items[i].get("better"), &node{}).text) // without one, neither is
+			qualified, lower := metric.OfCommand(command, key.text, unit, better), strings.ToLower(key.text)
+			own.qualified, plain = append(own.qualified, qualified), append(plain, metric.OfCommand("", key.text, unit, better))
 			// One command whose name is swept is still one command.
 			isSwept := written != nil && written.text != command && len(own.ambiguous[lower]) > 0
 			if !slices.Contains(own.ambiguous[lower], qualified.Name) && !isSwept {

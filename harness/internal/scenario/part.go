@@ -153,9 +153,9 @@ func (l Loss) model(streams Streams) lossmodule.Model {
 	models := make([]lossmodule.Model, len(l.Models))
 	for i, newModel := range l.Models {
 		if len(models) == 1 {
-			models[i] = newModel(streams("loss"))
+			models[i] = streams.LossModel("loss", newModel)
 		} else {
-			models[i] = newModel(streams(fmt.Sprint("loss ", i+1)))
+			models[i] = streams.LossModel(fmt.Sprint("loss ", i+1), newModel)
 		}
 	}
 	switch {

@@ -31,12 +31,19 @@ type Presentation struct {
 	Overlay      string
 	Figures      []Figure
 	Expectations []Expectation
+	// Regressions are the expectations that have VersusBefore.
+	Regressions []Expectation
 }
+
+// Presentation returns what the scenario says of its results.
+func (s *Scenario) Presentation() Presentation { return s.presentation }
 
 // Column is a metric, or its ratio to the baseline.
 type Column struct {
 	metric.Metric
 	IsRatio bool
+	// At is zero for a column that the scenario did not choose.
+	At Position
 }
 
 // PresentationOf reads it from the scenario that results hold, which errors call source.
@@ -94,7 +101,12 @@ func (d *decoder) presentation(root *node, c choices) Presentation {
 		{key: "report", read: readReport},
 		{key: "figures", read: d.each(func(n *node) { p.Figures = append(p.Figures, d.figure(n, c, figures)) })},
 		{key: "expect", read: d.each(func(n *node) {
-			p.Expectations = append(p.Expectations, d.expectation(n, c, func(name string) (*Figure, error) { return figures.find(p.Figures, name) }))
+			e := d.expectation(n, c, func(name string) (*Figure, error) { return figures.find(p.Figures, name) })
+			if e.VersusBefore {
+				p.Regressions = append(p.Regressions, e)
+			} else {
+				p.Expectations = append(p.Expectations, e)
+			}
 		})},
 	}))
 	if len(baseline.Keys) == 0 && slices.ContainsFunc(p.Columns, func(c Column) bool { return c.IsRatio }) {
@@ -115,7 +127,7 @@ func parseSeries(text string) (string, error) {
 }
 
 func (d *decoder) column(n *node, before []Column, c choices) Column {
-	column := Column{Metric: metric.Named("goodput"), IsRatio: strings.EqualFold(n.text, RatioColumn)}
+	column := Column{At: n.at, Metric: metric.Named("goodput"), IsRatio: strings.EqualFold(n.text, RatioColumn)}
 	if !column.IsRatio {
 		parsed(d, "metrics", &column.Metric, c.metrics.find).read("metrics", n)
 	} else if len(before) > 0 {

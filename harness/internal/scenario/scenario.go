@@ -3,6 +3,7 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -21,11 +22,21 @@ var topLevelKeys = []string{
 // RunKeys are the top-level keys that shape the runs, as opposed to how they are shown.
 var RunKeys = []string{"duration", "warmup", "seed", "repeats", "dilate", "noise", "tcp", "links", "flows", "commands", "forward", "outside", "gateway", "phases", "sweep"}
 
+// The bounds of "repeats: auto".
+const (
+	LeastAutoRepeats = 10
+	MostAutoRepeats  = 1000
+)
+
 // Scenario is a whole file.
 type Scenario struct {
 	At                Position
 	Name, Description string
-	Repeats           int
+	// Repeats is the most that there may be if AutoRepeats is set.
+	Repeats int
+	// AutoRepeats has runs go on until the intervals are narrow.
+	AutoRepeats bool
+	RepeatsAt   Position
 	// Cases are the cross product of the sweep, with its last variable changing fastest.
 	Cases []Case
 	// Resolved is the file with the overrides applied and the top-level defaults filled in.
@@ -35,6 +46,8 @@ type Scenario struct {
 	Warnings []string
 	// Live is the scenario with the settings under its key "live", or nil if it has none.
 	Live *Scenario
+
+	presentation Presentation
 }
 
 // In returns the scenario as it runs in a mode.
@@ -85,11 +98,14 @@ func (d *decoder) read(source string, root, written *node, overrides []string) (
 	d.readHeading(root, s)
 	sweep := d.sweep(root.get("sweep"), s.Repeats)
 	s.Cases = d.cases(root, sweep)
-	d.presentation(root, newChoices(sweep, written, s.Cases))
+	s.presentation = d.presentation(root, newChoices(sweep, written, s.Cases))
 	if d.checkUsed(sweep, s.Cases); d.err != nil {
 		return nil, d.err
 	}
 
+	if s.AutoRepeats {
+		s.Repeats = min(MostAutoRepeats, maxRuns/len(s.Cases))
+	}
 	s.Name = cmp.Or(s.Name, strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)))
 	s.Resolved = resolved(root, sweep, map[string]string{
 		"name": s.Name, "duration": defaultDuration.String(), "warmup": "0s", "seed": strconv.Itoa(defaultSeed), "repeats": "1",
@@ -100,8 +116,21 @@ func (d *decoder) read(source string, root, written *node, overrides []string) (
 func (d *decoder) readHeading(root *node, s *Scenario) {
 	d.mapping("the scenario", root, withOtherKeys([]field{
 		d.verbatim("name", &s.Name), d.verbatim("description", &s.Description),
-		parsed(d, "repeats", &s.Repeats, protocols.Integer(1, maxRuns)),
+		d.located(&s.RepeatsAt, field{key: "repeats", read: d.text(s.setRepeats)}),
 	}), "links")
+}
+
+func (s *Scenario) setRepeats(text string) (err error) {
+	s.AutoRepeats = strings.EqualFold(text, "auto")
+	if s.AutoRepeats {
+		s.Repeats = LeastAutoRepeats
+		return nil
+	}
+	s.Repeats, err = protocols.Integer(1, maxRuns)(text)
+	if err != nil {
+		return fmt.Errorf("%w, or auto", err)
+	}
+	return nil
 }
 
 func parseFile(source string, data []byte) (*node, error) {

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/harness/internal/catalog"
+	"github.com/wale/wale/lossmodule"
 	"github.com/wale/wale/units"
 )
 
@@ -74,14 +76,18 @@ type assignment func(*Direction)
 // settingReader reads a setting's value. The assignment is of no use if the decoder has failed.
 type settingReader func(d *decoder, key string, n *node) assignment
 
-// Streams returns the random numbers of one of a direction's processes, such as "jitter".
-type Streams func(process string) *rand.Rand
+// Streams gives random numbers to each of a direction's processes, such as "jitter".
+type Streams interface {
+	Random(process string) *rand.Rand
+	// LossModel makes a model that draws from the stream of a process.
+	LossModel(process string, newModel catalog.NewLoss) lossmodule.Model
+}
 
-func (s Streams) chance(process string, p units.Probability) emulator.Chance {
+func chanceOf(s Streams, process string, p units.Probability) emulator.Chance {
 	if p == 0 {
 		return emulator.Chance{}
 	}
-	return emulator.Chance{Probability: p, Random: s(process)}
+	return emulator.Chance{Probability: p, Random: s.Random(process)}
 }
 
 // RunningLink is a direction of a link during a run.

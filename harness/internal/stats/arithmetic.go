@@ -4,7 +4,9 @@ import "math"
 
 // Over returns the estimate in a unit of the given size.
 func (e Estimate) Over(unit float64) Estimate {
-	return Estimate{Value: e.Value / unit, Margin: e.Margin / unit, Samples: e.Samples}
+	e.Value /= unit
+	e.Margin /= unit
+	return e
 }
 
 // DividedBy returns the quotient of two independent estimates, with the delta method's interval.
@@ -13,5 +15,22 @@ func (e Estimate) DividedBy(under Estimate) Estimate {
 		return Estimate{}
 	}
 	ratio := e.Value / under.Value
-	return Estimate{Value: ratio, Margin: math.Hypot(e.Margin, ratio*under.Margin) / math.Abs(under.Value), Samples: max(e.Samples, under.Samples)}
+	quotient := Estimate{Value: ratio, Margin: math.Hypot(e.Margin, ratio*under.Margin) / math.Abs(under.Value), Samples: max(e.Samples, under.Samples)}
+	switch {
+	case e.Spread == Fixed && under.Spread == Fixed:
+		quotient.Spread = Fixed
+	case e.IsSteady() && under.IsSteady():
+		quotient.Spread = Alike
+	case e.isOneDraw() || under.isOneDraw():
+		return quotient.WithoutInterval()
+	}
+	return quotient
+}
+
+// isOneDraw reports whether the figure could vary, by an amount that nothing shows.
+func (e Estimate) isOneDraw() bool { return !e.HasInterval() && e.Spread != Fixed }
+
+// WithoutInterval returns the bare figure.
+func (e Estimate) WithoutInterval() Estimate {
+	return Estimate{Value: e.Value, Samples: min(e.Samples, 1)}
 }

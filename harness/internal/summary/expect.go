@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wale/wale/harness/internal/scenario"
+	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/internal/table"
 )
 
@@ -31,6 +32,8 @@ type Finding struct {
 	Cases, Holding int
 	// Undecided counts those whose interval straddles a bound, and Refuted those that fail beyond doubt.
 	Undecided, Refuted int
+	// Unmatched counts the cases that were left out since the earlier results lack them.
+	Unmatched int
 }
 
 // IsInconclusive reports whether other seeds might well give another Outcome, which is that of the means.
@@ -40,15 +43,25 @@ func (f *Finding) IsInconclusive() bool { return f.Undecided > 0 && f.Refuted ==
 func (f *Finding) Breaks() bool { return f.Outcome == NotHeld && f.Caveat == "" }
 
 // Test tests the mean over repeats against the bounds. A shard has too few of the runs to tell.
-func (s *Summary) Test(e scenario.Expectation) Finding {
+func (s *Summary) Test(e scenario.Expectation) Finding { return s.TestAgainst(e, s) }
+
+func isAbout(e scenario.Expectation, c *Case) bool {
+	return scenario.Selects(e.Case, c.Params) && scenario.Selects(e.Figure.Case, c.Params)
+}
+
+// TestAgainst is Test with the divisors of ratios taken from other results.
+func (s *Summary) TestAgainst(e scenario.Expectation, divisors *Summary) Finding {
 	f := Finding{Expectation: e, Outcome: NotRun}
 	least := math.Inf(1)
 	var doubtful *Case
 	for _, c := range s.Cases {
-		if s.Shard != nil || !scenario.Selects(e.Case, c.Params) || !scenario.Selects(e.Figure.Case, c.Params) {
+		if s.Shard != nil || !isAbout(e, c) {
 			continue
 		}
-		measured, applies := s.measure(e, c)
+		measured, applies := s.measure(e, c, divisors)
+		if !applies && e.VersusBefore {
+			f.Unmatched++
+		}
 		if !applies {
 			continue
 		}
@@ -57,14 +70,16 @@ func (s *Summary) Test(e scenario.Expectation) Finding {
 			// Arithmetic must not break a bound that is met exactly.
 			slack = min(value-e.AtLeast, e.AtMost-value) + 1e-12*math.Abs(value)
 		}
-		if f.Cases++; slack < least {
+		f.Cases++
+		if slack < least {
 			least, f.Worst, f.Measured = slack, c, measured
 		}
 		if slack >= 0 {
 			f.Holding++
 		}
 		if measured.Figure.Straddles(e.AtLeast) || measured.Figure.Straddles(e.AtMost) {
-			if f.Undecided++; doubtful == nil || f.Worst == c {
+			f.Undecided++
+			if doubtful == nil || f.Worst == c {
 				doubtful = c
 			}
 		} else if slack < 0 {
@@ -74,7 +89,7 @@ func (s *Summary) Test(e scenario.Expectation) Finding {
 	if f.IsInconclusive() {
 		// A case that meets a bound exactly has less slack, but is in no doubt.
 		f.Worst = doubtful
-		f.Measured, _ = s.measure(e, doubtful)
+		f.Measured, _ = s.measure(e, doubtful, divisors)
 	}
 	switch {
 	case f.Cases == 0:
@@ -86,18 +101,35 @@ func (s *Summary) Test(e scenario.Expectation) Finding {
 	return f
 }
 
-func (s *Summary) measure(e scenario.Expectation, c *Case) (measured table.Cell, applies bool) {
+func (s *Summary) measure(e scenario.Expectation, c *Case, divisors *Summary) (measured table.Cell, applies bool) {
 	if !e.IsRatio {
 		return s.Value(e.Figure, e.Of, c), hasSource(e.Figure, e.Of, c)
 	}
-	other := s.Vary(c, e.Versus)
-	if other == nil || (other == c && e.Under == e.Figure && e.Against == e.Of) || !hasSource(e.Figure, e.Of, c) || !hasSource(e.Under, e.Against, other) {
+	other := divisors.Divisor(e, c)
+	isItself := other == c && e.Under == e.Figure && e.Against == e.Of && !e.VersusBefore
+	if other == nil || isItself || !hasSource(e.Figure, e.Of, c) || !hasSource(e.Under, e.Against, other) {
 		return measured, false
 	}
-	if e.Of == scenario.Measured && e.Against == scenario.Measured && e.Figure.Metric.Name == e.Under.Metric.Name {
-		return Ratio(e.Figure.Metric, Side{c.During(e.Figure.Phase), e.Figure.Flow}, Side{other.During(e.Under.Phase), e.Under.Flow}), true
+	over, under := s.Value(e.Figure, e.Of, c), divisors.Value(e.Under, e.Against, other)
+	measured = Quotient(over, under)
+	// Two folders may have different numbers of repeats, and pairing would leave some out.
+	canPair := !e.VersusBefore || len(c.Runs) == len(other.Runs)
+	if e.Of == scenario.Measured && e.Against == scenario.Measured && e.Figure.Metric.Name == e.Under.Metric.Name && canPair {
+		measured = Ratio(e.Figure.Metric, Side{c.During(e.Figure.Phase), e.Figure.Flow}, Side{other.During(e.Under.Phase), e.Under.Flow})
 	}
-	return Quotient(s.Value(e.Figure, e.Of, c), s.Value(e.Under, e.Against, other)), true
+	// No errors before and none now is no regression.
+	if e.VersusBefore && over.Figure.Known() && under.Figure.Known() && over.Figure.Value == 0 && under.Figure.Value == 0 {
+		measured.Figure = stats.Exact(1)
+	}
+	return measured, true
+}
+
+// Divisor returns the case of these results by which an expectation divides c, or nil.
+func (s *Summary) Divisor(e scenario.Expectation, c *Case) *Case {
+	if e.VersusBefore {
+		return s.Like(c)
+	}
+	return s.Vary(c, e.Versus)
 }
 
 // hasSource is false where a paper printed no value, or a figure names no model.
@@ -114,6 +146,9 @@ func hasSource(f *scenario.Figure, source scenario.Source, c *Case) bool {
 func Quotient(over, under table.Cell) table.Cell {
 	cell := table.Cell{Figure: over.Figure.DividedBy(under.Figure), Marks: slices.Clone(over.Marks)}
 	cell.Marks = withMarks(cell.Marks, under.Marks)
+	if !cell.Figure.HasInterval() {
+		cell.Marks = slices.DeleteFunc(cell.Marks, IsOfChance)
+	}
 	return cell
 }
 

@@ -6,26 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wale/wale/harness/internal/metric"
-	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/protocols"
-)
-
-// AllFlows stands for a case's flows together, where a flow's name could be.
-const AllFlows = ""
-
-// The marks on figures.
-var (
-	WithinNoise = table.Mark{Symbol: "≈", Word: "within-noise", Meaning: "The difference is within noise: the interval includes 1."}
-	LeftOut     = table.Mark{Symbol: "†", Word: "runs-left-out", Meaning: "Degraded or failed runs are left out of this figure."}
-	Degraded    = table.Mark{Symbol: "‡", Word: "degraded", Meaning: "From degraded runs, as no faithful one exists. Do not trust it."}
-	Broken      = table.Mark{Symbol: "¶", Word: "command-failed", Meaning: "From runs in which a command failed, up to that moment."}
-	AboveRate   = table.Mark{
-		Symbol: "§", Word: "above-link-rate",
-		Meaning: "More than the link carried in that time: a repair let data from before it be delivered. Measure for longer, or start later.",
-	}
 )
 
 // Summary is results by case.
@@ -50,6 +33,8 @@ type Case struct {
 	Trusted []*results.Run
 	// flows has each run's flows and groups by lower-case name, once asked for.
 	flows map[*results.Run]map[string][]results.Flow
+	// chance has the mark, if any, that each subject gets for its random events, once asked for.
+	chance map[string][]table.Mark
 }
 
 // New groups the runs.
@@ -61,9 +46,10 @@ func New(r *results.Results) *Summary {
 	runs := map[string][]*results.Run{}
 	for i := range r.Runs {
 		key := r.Runs[i].Params.String()
-		if runs[key] = append(runs[key], &r.Runs[i]); len(runs[key]) == 1 {
+		if runs[key] == nil {
 			keys = append(keys, key)
 		}
+		runs[key] = append(runs[key], &r.Runs[i])
 	}
 	for _, key := range keys {
 		s.byParams[key] = newCase(runs[key][0].Params, runs[key])
@@ -73,8 +59,9 @@ func New(r *results.Results) *Summary {
 }
 
 func newCase(params results.Value, runs []*results.Run) *Case {
-	c := &Case{Params: params, Runs: runs, flows: map[*results.Run]map[string][]results.Flow{}}
-	if c.Trusted = c.with(results.Faithful); len(c.Trusted) == 0 {
+	c := &Case{Params: params, Runs: runs, flows: map[*results.Run]map[string][]results.Flow{}, chance: map[string][]table.Mark{}}
+	c.Trusted = c.with(results.Faithful)
+	if len(c.Trusted) == 0 {
 		c.Trusted = c.with(results.Degraded)
 	}
 	if len(c.Trusted) == 0 {
@@ -127,122 +114,6 @@ func (s *Summary) Baseline(c *Case) *Case {
 		return s.Vary(c, baseline)
 	}
 	return nil
-}
-
-// Flows returns the case's flows as its first run has them.
-func (c *Case) Flows() []results.Flow { return c.Runs[0].Flows }
-
-// Subject returns the named flow or group of one of the case's runs, or AllFlows.
-func (c *Case) Subject(run *results.Run, flow string) (metric.Subject, bool) {
-	if flow == AllFlows {
-		return metric.Subject{Run: run, Flows: run.Flows}, true
-	}
-	if c.flows[run] == nil {
-		byName := map[string][]results.Flow{}
-		for i := range run.Flows {
-			byName[strings.ToLower(run.Flows[i].Name)] = run.Flows[i : i+1]
-			// The copies of a group stand together.
-			if group := strings.ToLower(run.Flows[i].Group); group != "" {
-				byName[group] = run.Flows[i-min(len(byName[group]), i) : i+1]
-			}
-		}
-		c.flows[run] = byName
-	}
-	flows, exists := c.flows[run][strings.ToLower(flow)]
-	return metric.Subject{Run: run, Flows: flows}, exists
-}
-
-// samples returns a figure for each trusted repeat, in order. If one lacks it, as when a flow
-// did not finish, there are none: the mean of the others would flatter.
-func (c *Case) samples(flow string, m metric.Metric) (repeats []int, values []float64) {
-	if m.IsOfCommands() && (flow != AllFlows || c.WhyMissing(m) != "") {
-		return nil, nil
-	}
-	for _, run := range c.Trusted {
-		subject, exists := c.Subject(run, flow)
-		if !exists {
-			return nil, nil
-		}
-		value, measured := m.Of(subject)
-		if !measured {
-			return nil, nil
-		}
-		repeats, values = append(repeats, run.Repeat), append(values, value)
-	}
-	return repeats, values
-}
-
-// WhyMissing says why a figure of commands is missing from some repeat, a failed one included, or returns nothing.
-func (c *Case) WhyMissing(m metric.Metric) string {
-	for _, run := range c.Runs {
-		if m.IsOfCommands() && m.Missing(run) != "" {
-			return fmt.Sprintf("in run %s, %s", run.ID, m.Missing(run))
-		}
-	}
-	return ""
-}
-
-// Marks says what became of the runs that were not faithful.
-func (c *Case) Marks() []table.Mark {
-	var marks []table.Mark
-	if len(c.Trusted) < len(c.Runs) {
-		marks = append(marks, LeftOut)
-	}
-	if len(c.Trusted) > 0 && c.Trusted[0].Verdict == results.Degraded {
-		marks = append(marks, Degraded)
-	}
-	if len(c.Trusted) > 0 && c.Trusted[0].Verdict == results.Failed {
-		marks = append(marks, Broken)
-	}
-	return marks
-}
-
-// Figure returns the mean of a metric over the repeats.
-func (c *Case) Figure(flow string, m metric.Metric) table.Cell {
-	_, values := c.samples(flow, m)
-	return table.Cell{Figure: stats.Mean(values), Marks: c.marksOf(flow, m)}
-}
-
-func (c *Case) marksOf(flow string, m metric.Metric) []table.Mark {
-	exceeds := func(run *results.Run) bool {
-		subject, _ := c.Subject(run, flow)
-		return subject.ExceedsALink()
-	}
-	if !m.IsOfCommands() && (m.Name == "goodput" || m.Name == "throughput") && slices.ContainsFunc(c.Trusted, exceeds) {
-		return append(c.Marks(), AboveRate)
-	}
-	return c.Marks()
-}
-
-// Side is one side of a ratio.
-type Side struct {
-	Case *Case
-	Flow string
-}
-
-// Ratio returns one side's figure over the other's, from the repeats that both have.
-// Those shared a seed.
-func Ratio(m metric.Metric, over, under Side) table.Cell {
-	if over.Case == nil || under.Case == nil {
-		return table.Cell{}
-	}
-	overRepeats, overValues := over.Case.samples(over.Flow, m)
-	underRepeats, underValues := under.Case.samples(under.Flow, m)
-	var above, below []float64
-	for i, repeat := range overRepeats {
-		if j, paired := slices.BinarySearch(underRepeats, repeat); paired {
-			above, below = append(above, overValues[i]), append(below, underValues[j])
-		}
-	}
-	cell := table.Cell{Figure: stats.Ratio(above, below)}
-	if over == under && cell.Figure.Known() {
-		cell.Figure = stats.Exact(1)
-	}
-	if cell.Figure.Covers(1) {
-		cell.Marks = append(cell.Marks, WithinNoise)
-	}
-	cell.Marks = withMarks(cell.Marks, append(over.Case.marksOf(over.Flow, m), under.Case.marksOf(under.Flow, m)...))
-	return cell
 }
 
 // Verdict sums up the runs of some cases: one word if they agree, or else how many fell short.

@@ -109,11 +109,14 @@ func (t *Table) any(column int, test func(Cell) bool) bool {
 	return slices.ContainsFunc(t.Rows, func(row []Cell) bool { return test(row[column]) })
 }
 
-// Unvaried takes the place of the interval of a figure that did not vary.
-const Unvaried = "="
+// Fixed takes the place of the interval of a figure that cannot vary.
+const Fixed = "="
 
-// UnvariedNote explains it.
-const UnvariedNote = Unvaried + " All repeats were identical in this figure, so they give it no interval."
+// SpreadNotes explain the figures of several repeats that are printed without an interval.
+var SpreadNotes = map[stats.Spread]string{
+	stats.Fixed: Fixed + " Nothing in these runs is random, so every seed gives this figure.",
+	stats.Alike: "A figure without ± was about the same in all repeats, though another seed could change it.",
+}
 
 // Legend returns the meaning of each mark in use, and then the notes.
 func (t *Table) Legend() []string {
@@ -127,15 +130,16 @@ func (t *Table) Legend() []string {
 			}
 		}
 	}
-	for i, column := range t.Columns {
-		if column.IsFigure() && t.any(i, func(c Cell) bool { return c.Figure.IsUnvaried() }) && !slices.Contains(lines, UnvariedNote) {
-			lines = append(lines, UnvariedNote)
+	for _, spread := range []stats.Spread{stats.Fixed, stats.Alike} {
+		has := func(c Cell) bool { return c.Figure.HasInterval() && c.Figure.Spread == spread }
+		if slices.ContainsFunc(t.Rows, func(row []Cell) bool { return slices.ContainsFunc(row, has) }) {
+			lines = append(lines, SpreadNotes[spread])
 		}
 	}
 	return append(lines, t.Notes...)
 }
 
-// Printed is a cell as people see it. Margin starts with ±, unless it is Unvaried or empty.
+// Printed is a cell as people see it. Margin starts with ±, unless it is Fixed or empty.
 type Printed struct{ Value, Margin, Marks, Link string }
 
 func (p Printed) String() string { return strings.TrimSpace(p.Value+" "+p.Margin) + p.Marks }
@@ -167,7 +171,8 @@ func (t *Table) decimalsFrom(first int) int {
 	for i := first; i == first || (i < len(t.Columns) && column.sharesFigure(t.Columns[i])); i++ {
 		for _, row := range t.Rows {
 			figure := row[i].Figure
-			if values = append(values, figure.Value); figure.HasInterval() && !figure.IsUnvaried() {
+			values = append(values, figure.Value)
+			if figure.HasInterval() && !figure.IsSteady() {
 				narrowest = min(narrowest, figure.Margin)
 			}
 		}
@@ -186,9 +191,11 @@ func PrintFigure(cell Cell, decimals int) Printed {
 	if cell.Figure.Known() {
 		p.Value = strconv.FormatFloat(cell.Figure.Value, 'f', decimals, 64)
 	}
-	if cell.Figure.IsUnvaried() {
-		p.Margin = Unvaried
-	} else if cell.Figure.HasInterval() {
+	switch figure := cell.Figure; {
+	case !figure.HasInterval() || figure.Spread == stats.Alike:
+	case figure.Spread == stats.Fixed:
+		p.Margin = Fixed
+	default:
 		// An interval never reads as none.
 		p.Margin = "±" + strconv.FormatFloat(max(cell.Figure.Margin, math.Pow10(-decimals)), 'f', decimals, 64)
 	}

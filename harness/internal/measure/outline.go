@@ -1,0 +1,78 @@
+package measure
+
+import (
+	"strings"
+
+	"github.com/wale/wale/harness/internal/constant"
+	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/units"
+)
+
+// Outline returns a result in which each figure that some run of the case could have is 1, and all others are absent.
+// It lets a metric be tried before anything runs.
+func Outline(c *plan.Case) *results.Run {
+	run := &results.Run{Params: c.Params, Verdict: results.Faithful, Duration: 1}
+	for i := range c.Directions {
+		d := &c.Directions[i]
+		link := results.Link{From: c.Nodes[d.From], To: c.Nodes[d.To], Queue: &results.Queue{}}
+		if d.Rate > 0 || len(d.Changes) > 0 {
+			link.Rate, link.Utilization = 1, new(1.0)
+		}
+		run.Links = append(run.Links, link)
+	}
+	var counted []results.Flow
+	for i := range c.Flows {
+		flow := outlineFlow(c, &c.Flows[i])
+		counted, run.Flows = append(counted, flow), append(run.Flows, withDistributions(flow, &c.Flows[i]))
+	}
+	if c.HasPrograms() {
+		run.Flows = append(run.Flows, outlineTraffic(c))
+	}
+	for _, phase := range c.Phases {
+		outlined := results.Phase{Name: phase.Name, To: 1, Flows: counted}
+		for _, link := range run.Links {
+			if phase.SettlesAt > 0 {
+				link.Settling = new(results.Seconds(1))
+			}
+			outlined.Links = append(outlined.Links, link)
+		}
+		run.Phases = append(run.Phases, outlined)
+	}
+	return run
+}
+
+func outlineFlow(c *plan.Case, flow *plan.Flow) results.Flow {
+	result := describe(c, flow)
+	result.Start, result.Active, result.PacketsSent = 0, 1, 1
+	result.Goodput, result.Throughput = new(units.Rate(1)), new(units.Rate(1))
+	return result
+}
+
+// withDistributions gives a plug-in that is no TCP the benefit of the doubt.
+func withDistributions(result results.Flow, flow *plan.Flow) results.Flow {
+	result.Queueing = &results.Delays{}
+	name := strings.ToLower(result.Protocol)
+	if name != "udp" && name != constant.Rate {
+		result.RTT = &results.Delays{}
+	}
+	if result.Stack == "" && name != "alpha" && name != "ping" {
+		result.OneWayDelay = &results.Delays{}
+	}
+	if flow.Size > 0 {
+		result.Size, result.Completion = 1, new(results.Seconds(1))
+	}
+	return result
+}
+
+// OutlinedTraffic names the one flow that stands, in an Outline, for all that programs send.
+const OutlinedTraffic = "traffic"
+
+func outlineTraffic(c *plan.Case) results.Flow {
+	flow := results.Flow{Name: OutlinedTraffic, Observed: true, Active: 1, PacketsSent: 1, Throughput: new(units.Rate(1)), Queueing: &results.Delays{}}
+	// Its path takes in every link.
+	for i := range c.Directions {
+		flow.Path = append(flow.Path, c.Nodes[c.Directions[i].From], c.Nodes[c.Directions[i].To])
+	}
+	return flow
+}
