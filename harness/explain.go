@@ -159,11 +159,7 @@ func explainFlow(c *plan.Case, flow plan.Flow) string {
 		route += " → " + c.Nodes[c.Directions[direction].To]
 	}
 	path := flow.Demand.Path
-	protocol := flow.Protocol.Name
-	if stack := flow.Stack(); stack != "" {
-		protocol += " on the " + stack + " stack"
-	}
-	text := fmt.Sprintf("flow %s: %s, %s, base RTT %v", flow.Name, protocol, route, path.BaseRTT.Round(time.Microsecond))
+	text := fmt.Sprintf("flow %s: %s, %s, base RTT %v", flow.Name, flow.Protocol.Name, route, path.BaseRTT.Round(time.Microsecond))
 	if path.Bottleneck > 0 {
 		text += ", bottleneck " + path.Bottleneck.String()
 	}

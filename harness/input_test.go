@@ -38,6 +38,7 @@ func TestAnExplanationHasHostsLinksAndFlows(t *testing.T) {
 	got, err := explain(plain)
 	require.NoError(t, err)
 	require.Contains(t, got, "host b: 10.0.0.2\nlink a → b: 10Mbit, delay 500µs, buffer of 10 full packets\n")
+	require.Contains(t, got, "TCP stack: classic for reno\n")
 	require.Contains(t, got, "flow flow1: reno, a → b, base RTT 2.242ms, bottleneck 10Mbit\n")
 }
 

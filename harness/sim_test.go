@@ -131,8 +131,8 @@ func TestSimLeavesOutCasesThatNeedTheKernel(t *testing.T) {
 	var log strings.Builder
 	report, err := tryRun(t, harness.Options{Mode: results.Sim, Log: &log}, string(text), "repeats=1")
 	require.NoError(t, err)
-	require.Len(t, report.Results.Runs, 12)
-	require.Contains(t, log.String(), "3 of the 15 cases are left out")
+	require.Len(t, report.Results.Runs, 15)
+	require.Contains(t, log.String(), "3 of the 18 cases are left out")
 	require.Equal(t, "02-0pct-reno-r1", report.Results.Runs[0].ID)
 
 	_, err = tryRun(t, harness.Options{Mode: results.Sim}, string(text), "protocol=linux-reno")

@@ -26,6 +26,7 @@ sweep:
 	require.EqualValues(t, 3, report.Results.Runs[2].Flows[0].PacketsSent)
 	require.EqualValues(t, 5, report.Results.Runs[1].Flows[0].PacketsSent)
 	require.Contains(t, flowing(report.String()), "Unlike TCP stacks: the classic one (cubic, newreno, reno, ratcp)")
+	require.Contains(t, readFile(t, report.Dir, "summary.csv"), ",faithful,classic\n")
 	require.NotContains(t, simulate(t, sweepOfEight).String(), "Unlike")
 }
 
@@ -47,7 +48,7 @@ func TestNoiseKeepsEqualFlowsFromLockingOneAnotherOut(t *testing.T) {
 	exact := simulate(t, threeEqualFlows, "noise=0")
 	require.Greater(t, float64(*exact.Results.Runs[0].Flows[0].Goodput), 9.5e6)
 	require.Regexp(t, `flow1-1 +udp +9\.\d+ =`, exact.String())
-	require.Contains(t, exact.String(), "= All repeats were identical")
+	require.Contains(t, exact.String(), "= Nothing in these runs is random")
 }
 
 func TestNoiseReordersNoFlowAndSparesALoneOneAndPings(t *testing.T) {

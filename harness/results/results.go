@@ -104,6 +104,9 @@ type Run struct {
 	// Deterministic is set if nothing in the run was left to chance or to the wall clock, so that every seed gives its figures.
 	Deterministic bool `json:"deterministic,omitempty"`
 
+	// RandomFlows counts the flows whose start or size the run drew.
+	RandomFlows int `json:"random_flows,omitempty"`
+
 	// Attempts counts tries of a live run. All else is from the last one.
 	Attempts int `json:"attempts,omitempty"`
 	// Offload is set if the kernel's TCP packets were joined on their way into hosts.

@@ -99,7 +99,8 @@ func (s *settings) Build() (protocols.Protocol, error) {
 	}
 	config.NewController = func(c tcp.Connection) tcp.Controller {
 		controller := newController(c, chosen, options.mode)
-		controller.slowStart, controller.takesLeast, controller.paces = options.slowStart, options.sample == leastOfRound, options.paces
+		controller.slowStart, controller.takesLeast = options.slowStart, options.sample == leastOfRound
+		controller.paces = options.paces && c.Modern
 		return controller
 	}
 	return config.Build()

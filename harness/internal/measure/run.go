@@ -198,6 +198,9 @@ func (r *Run) Result() results.Run {
 	}
 	for _, f := range r.Flows {
 		result.Flows = append(result.Flows, f.result(end))
+		if f.planned.IsRandom() {
+			result.RandomFlows++
+		}
 	}
 	result.Flows = append(result.Flows, r.trafficResults()...)
 	for _, p := range r.phases {

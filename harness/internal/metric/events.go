@@ -32,7 +32,8 @@ func (e *Events) Add(s Subject) {
 		f := &s.Flows[i]
 		eachHop(f, func(h hop) { sent[h] += float64(f.PacketsSent) })
 		e.isRepaired = e.isRepaired || f.Retransmits > 0 || (f.Observed && f.Protocol == "tcp")
-		if f.Random {
+		// Results that have no count of them are from before any events were counted.
+		if f.Random && s.Run.RandomFlows > 0 {
 			e.drawn.add(1)
 		}
 	}

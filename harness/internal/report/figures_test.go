@@ -131,7 +131,7 @@ func TestTwoFoldersAreComparedCaseByCase(t *testing.T) {
 	require.NoError(t, err)
 	comparison, err := harness.Compare(a, b)
 	require.NoError(t, err)
-	require.Regexp(t, `(?m)^10p +reno +20\.0 ±24\.8 +60\.0 ±74\.5 +3\.00 = +faithful`, comparison.String())
+	require.Regexp(t, `(?m)^10p +reno +20\.0 ±24\.8 +60\.0 ±74\.5 +3\.00 +faithful`, comparison.String())
 
 	out := t.TempDir()
 	require.NoError(t, comparison.Save(out))

@@ -57,8 +57,8 @@ func (s stacks) warnings() []string {
 	if slices.Contains(classic, string(tcp.NewReno)) || slices.Contains(classic, string(tcp.OldTahoe)) {
 		remedy += ", and reno in place of newreno and oldtahoe"
 	}
-	return []string{fmt.Sprintf("Unlike TCP stacks: the classic one grows and repairs losses otherwise than Linux's or the modern one. "+
-		"To compare congestion control alone, use %s.", remedy)}
+	return []string{fmt.Sprintf("Unlike TCP stacks: the classic one (%s) grows and repairs losses otherwise than Linux's or the modern one. "+
+		"To compare congestion control alone, use %s.", strings.Join(classic, ", "), remedy)}
 }
 
 // stacksIn names those of some flows, in the order in which they come.
