@@ -51,16 +51,6 @@ func FindCongestion(name string) (protocols.Definition, error) {
 	return FindProtocol(linux.Prefix + strings.TrimPrefix(strings.ToLower(name), linux.Prefix))
 }
 
-// CongestionNames returns the best-known that FindCongestion takes.
-func CongestionNames() (names []string) {
-	for _, name := range Protocols.Names() {
-		if algorithm, isKernel := strings.CutPrefix(name, linux.Prefix); isKernel {
-			names = append(names, algorithm)
-		}
-	}
-	return names
-}
-
 // TakesTCPDefaults reports whether a protocol runs on one of our TCP stacks, or is the kernel's twin of one that does.
 func TakesTCPDefaults(definition protocols.Definition) bool {
 	settings := definition.New()

@@ -72,24 +72,39 @@ func (d *decoder) newCaseReader(root *node) *caseReader {
 
 func (d *decoder) readCase(root *node) Case {
 	r := d.newCaseReader(root)
-	d.mapping("the scenario", root, withOtherKeys([]field{
-		parsed(d, "duration", &r.Duration, protocols.Positive(units.ParseDuration)),
-		parsed(d, "warmup", &r.Warmup, r.parseBeforeEnd),
-		parsed(d, "seed", &r.Seed, protocols.Integer[int64](0, maxSeed)),
-		d.located(&r.DilateAt, parsed(d, "dilate", &r.Dilate, parseDilation)),
-		parsed(d, "noise", &r.Noise, parseNoise),
-		{key: "tcp", read: r.readTCPDefaults},
-		{key: "links", read: d.each(r.readLink)},
-		{key: "flows", read: d.each(r.readFlow)},
-		{key: "commands", read: d.each(r.readCommand)},
-		{key: "phases", read: d.each(r.readPhase)},
-	}))
+	d.mapping("the scenario", root, withOtherKeys(r.caseFields()))
 	r.readGateway(root)
 	r.checkChangesFrom()
 	if len(r.Flows) == 0 && !r.HasPrograms() {
 		d.fail(root.at, "the scenario has no flows and no commands, so nothing would run")
 	}
 	return r.Case
+}
+
+func (r *caseReader) caseFields() []field {
+	d := r.decoder
+	return []field{
+		parsed(d, "duration", &r.Duration, protocols.Positive(units.ParseDuration)).
+			takes(scalarLike("30s"), "how long a run lasts, unless its sized flows and foreground commands are done sooner (default: 10s)"),
+		parsed(d, "warmup", &r.Warmup, r.parseBeforeEnd).
+			takes(aTime, "the start of a run that is left out of rates and distributions"),
+		parsed(d, "seed", &r.Seed, protocols.Integer[int64](0, maxSeed)).
+			takes(aCount, "decides all random numbers (default: 1)"),
+		d.located(&r.DilateAt, parsed(d, "dilate", &r.Dilate, parseDilation)).
+			takes(aCount, "live mode runs this many times slower; not with the kernel's TCP or commands"),
+		parsed(d, "noise", &r.Noise, parseNoise).
+			takes(scalarLike("auto", "0", "1ms"), "the most by which hosts delay a packet at random, so that flows do not fall into step (default: auto)"),
+		custom("tcp", r.readTCPDefaults).
+			takes(mappingOf((*decoder).tcpFields), "default options of all our TCPs; a flow's own options win"),
+		custom("links", d.each(r.readLink)).required().
+			takes(boundedListOf(mappingOf((*caseReader).linkFields), 1, 0), "the network; each name under between is a node"),
+		custom("flows", d.each(r.readFlow)).
+			takes(listOf(mappingOf((*caseReader).flowFields)), "the transfers that wale makes and measures"),
+		custom("commands", d.each(r.readCommand)).
+			takes(listOf(mappingOf((*caseReader).commandFields)), "shell commands to run on the hosts, in live mode"),
+		custom("phases", d.each(r.readPhase)).
+			takes(listOf(mappingOf((*caseReader).phaseFields)), "stretches of a run that get figures of their own"),
+	}
 }
 
 func (r *caseReader) parseBeforeEnd(text string) (time.Duration, error) {

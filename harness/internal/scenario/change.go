@@ -69,7 +69,7 @@ func (c Change) Rebind() string {
 }
 
 func (d *decoder) changes(target *[]Change) field {
-	return field{key: "changes", read: func(key string, n *node) {
+	return custom("changes", func(key string, n *node) {
 		*target = nil
 		d.each(func(n *node) {
 			change := d.readChange(n)
@@ -78,19 +78,19 @@ func (d *decoder) changes(target *[]Change) field {
 			}
 			*target = append(*target, change)
 		})(key, n)
-	}}
+	}).takes(listOf(defined("change", mappingOf((*decoder).changeFields))), "new settings at set times, in order of time")
 }
 
 func (d *decoder) changeFields(c *Change) []field {
 	// A change after the end is harmless, and lets a user shorten the run.
-	fields := []field{parsed(d, "at", &c.At, units.ParseDuration)}
+	fields := []field{parsed(d, "at", &c.At, units.ParseDuration).required().takes(aTime, "when the change takes effect")}
 	for _, s := range linkSettings {
 		switch {
 		case s.change == nil:
 		case s.change.read != nil:
-			fields = append(fields, s.field(d, s.change.read, &c.values))
+			fields = append(fields, s.field(d, s.change.shape, s.change.read, &c.values))
 		default:
-			fields = append(fields, s.field(d, s.read, &c.values))
+			fields = append(fields, s.field(d, s.shape, s.read, &c.values))
 		}
 	}
 	return fields
@@ -98,7 +98,7 @@ func (d *decoder) changeFields(c *Change) []field {
 
 func (d *decoder) readChange(n *node) Change {
 	c := Change{Place: n.at}
-	d.mapping("change", n, d.changeFields(&c), "at")
+	d.mapping("change", n, d.changeFields(&c))
 	c.Written = d.expand(n)
 	if c.isEmpty() {
 		d.fail(n.at, "a change needs %s", orList(keysOf(func(s *setting) bool { return s.change != nil })))

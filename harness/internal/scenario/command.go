@@ -26,22 +26,36 @@ type Command struct {
 	Congestion *Protocol
 }
 
+func (r *caseReader) commandFields(c *Command) []field {
+	d := r.decoder
+	findAwaited := func(name string) (*int, error) {
+		node, err := r.findNode(name)
+		return &node, err
+	}
+	return []field{
+		parsed(d, "host", &c.Host, r.findNode).required().
+			takes(anyText, "the node on which it runs"),
+		d.verbatim("run", &c.Script).required().
+			takes(anyText, "the shell text; it starts in wale's working directory"),
+		parsed(d, "name", &c.Name, parseLabel).
+			takes(anyText, "the command's name in the results (default: command1 and so on)"),
+		parsed(d, "start", &c.Start, r.parseBeforeEnd).
+			takes(aTime, "when it starts"),
+		parsed(d, "background", &c.Background, protocols.Bool).
+			takes(aBool, "the run does not wait for it"),
+		parsed(d, "wait_for", &c.WaitFor, findAwaited).
+			takes(anyText, "a host on which a program must listen before this one starts"),
+		custom("congestion", func(key string, n *node) { c.Congestion = r.congestion(key, n) }).
+			takes(congestionShape, "the kernel's TCP algorithm for all programs on this host"),
+		custom("metrics", func(_ string, n *node) { c.Metrics = d.outputMetrics(n) }).
+			takes(either(namesFor(mappingOf((*decoder).outputMetricFields)), blank), "figures from its standard output, by name"),
+	}
+}
+
 func (r *caseReader) readCommand(n *node) {
 	d := r.decoder
 	command := Command{At: n.at, Name: fmt.Sprint("command", len(r.Commands)+1)}
-	d.mapping("command", n, []field{
-		parsed(d, "host", &command.Host, r.findNode),
-		d.verbatim("run", &command.Script),
-		parsed(d, "name", &command.Name, parseLabel),
-		parsed(d, "start", &command.Start, r.parseBeforeEnd),
-		parsed(d, "background", &command.Background, protocols.Bool),
-		parsed(d, "wait_for", &command.WaitFor, func(name string) (*int, error) {
-			node, err := r.findNode(name)
-			return &node, err
-		}),
-		{key: "congestion", read: func(key string, n *node) { command.Congestion = r.congestion(key, n) }},
-		{key: "metrics", read: func(_ string, n *node) { command.Metrics = d.outputMetrics(n) }},
-	}, "host", "run")
+	d.mapping("command", n, r.commandFields(&command))
 	if command.Script == "" {
 		d.fail(n.at, "command %s has nothing to run", command.Name)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/spelling"
+	"github.com/wale/wale/protocols"
 )
 
 var variableName = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
@@ -25,12 +26,23 @@ type decoder struct {
 
 // field is a key that a mapping may have, and what to do with its value.
 type field struct {
-	key  string
-	read func(key string, value *node)
-	// The rest is for the schema. Shape reads the value of a key that is read elsewhere.
-	help       string
-	takesWords bool
-	shape      func(key string, value *node)
+	key        string
+	read       func(key string, value *node)
+	isRequired bool
+	// The shape and the help are for the schema.
+	shape shape
+	help  string
+}
+
+// takes declares the shape of the value, and says in a line what it means.
+func (f field) takes(s shape, help string) field {
+	f.shape, f.help = s, help
+	return f
+}
+
+func (f field) required() field {
+	f.isRequired = true
+	return f
 }
 
 func (d *decoder) fail(at Position, format string, args ...any) {
@@ -78,11 +90,7 @@ func (d *decoder) expand(n *node) results.Value {
 }
 
 // mapping reads the keys that are there in the order of fields, and insists on the required ones.
-func (d *decoder) mapping(what string, n *node, fields []field, required ...string) {
-	if n.probe != nil {
-		d.describeMapping(n, fields, required)
-		return
-	}
+func (d *decoder) mapping(what string, n *node, fields []field) {
 	n = d.resolve(n)
 	if n.kind != results.Mapping {
 		d.fail(n.at, "%s must be a mapping, with keys such as %s", what, fields[0].key)
@@ -101,7 +109,7 @@ func (d *decoder) mapping(what string, n *node, fields []field, required ...stri
 		case d.err != nil:
 		case value != nil:
 			f.read(f.key, value)
-		case slices.Contains(required, f.key):
+		case f.isRequired:
 			d.fail(n.at, "%s needs the key %q", what, f.key)
 		}
 	}
@@ -132,9 +140,8 @@ var otherWords = map[string]struct{ key, caution string }{
 // each returns a reader of a list.
 func (d *decoder) each(read func(item *node)) func(string, *node) {
 	return func(key string, n *node) {
-		if n.probe != nil {
-			d.describeList(n, read)
-		} else if n = d.resolve(n); n.kind != results.List && !n.isBlank() {
+		n = d.resolve(n)
+		if n.kind != results.List && !n.isBlank() {
 			d.fail(n.at, "%s must be a list: start each item with a dash", key)
 		}
 		for _, item := range n.items {
@@ -147,9 +154,6 @@ func (d *decoder) each(read func(item *node)) func(string, *node) {
 
 // oneOrMore returns the items of a list, or else the value itself.
 func (d *decoder) oneOrMore(n *node) []*node {
-	if n.probe != nil && n.kind == results.List {
-		n.probe.repeats, d.err = true, errProbed
-	}
 	return asList(d.resolve(n)).items
 }
 
@@ -161,8 +165,6 @@ func (d *decoder) text(set func(text string) error) func(string, *node) {
 		switch {
 		case n.kind != results.Scalar:
 			err = errors.New("takes a single value, not a list or a mapping")
-		case n.probe != nil:
-			d.describeText(n, set)
 		case n.isBlank():
 			err = errors.New("has no value")
 		default:
@@ -182,31 +184,33 @@ func parsed[T any](d *decoder, key string, target *T, parse func(string) (T, err
 	})}
 }
 
+// choice returns a field whose value is one of the words.
+func choice[T ~string](d *decoder, key string, target *T, help string, words ...T) field {
+	return parsed(d, key, target, protocols.Choice(words...)).takes(oneOf(words...), help)
+}
+
 // located also notes where the value was written.
 func (d *decoder) located(at *Position, f field) field {
-	return field{key: f.key, read: func(key string, n *node) {
+	read := f.read
+	f.read = func(key string, n *node) {
 		*at = d.resolve(n).at
-		f.read(key, n)
-	}}
+		read(key, n)
+	}
+	return f
 }
 
 // verbatim returns a field of free text, in which a dollar sign means nothing.
 func (d *decoder) verbatim(key string, target *string) field {
 	return field{key: key, read: func(key string, n *node) {
 		*target = n.text
-		if n.probe != nil && n.kind == results.Scalar {
-			d.describeText(n, func(string) error { return nil })
-		} else if n.kind != results.Scalar {
+		if n.kind != results.Scalar {
 			d.fail(n.at, "%s: takes text, not a list or a mapping; put it in quotes", key)
 		}
 	}}
 }
 
+// ignored is a key that its mapping lets pass, as it is read elsewhere.
 func ignored(key string) field { return field{key: key, read: func(string, *node) {}} }
 
-// later is a key that its mapping lets pass, and whose value has the shape that read takes.
-func later(key string, read func(string, *node)) field {
-	f := ignored(key)
-	f.shape = read
-	return f
-}
+// custom is a key with a reader of its own.
+func custom(key string, read func(key string, n *node)) field { return field{key: key, read: read} }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/results"
-	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
 )
 
@@ -57,6 +56,46 @@ func (e *Expectation) Unit() string {
 	return e.Figure.Unit
 }
 
+var expectationShape = mappingOf(func(d *decoder, own *Figure) []field {
+	return d.expectationFields(&Expectation{Figure: own}, &Measurement{}, choices{}, nil)
+})
+
+// expectationFields takes an expectation that has a Figure of its own, for a metric to go into.
+func (d *decoder) expectationFields(e *Expectation, under *Measurement, c choices, find func(figure string) (*Figure, error)) []field {
+	own := e.Figure
+	parseBound := func(text string) (float64, error) {
+		if e.IsRatio || own.Metric.Of == nil {
+			return metric.Plain.Parse(text)
+		}
+		return own.Metric.Unit.Parse(text)
+	}
+	name := d.verbatim("name", &e.Name).required().takes(anyText, "the claim, in words")
+	return slices.Concat([]field{name}, d.measurement(&own.Measurement, c), []field{
+		parsed(d, "figure", &e.Figure, find).
+			takes(anyText, "the name of a figure, in place of a metric"),
+		choice(d, "of", &e.Of, "which of the figure's values the claim is about (default: measured)", Measured, Model),
+		d.selection("case", &e.Case, c).
+			takes(aMapping, "the cases that it is about, by their sweep values (default: all)"),
+		d.versus(e, c).
+			takes(either(aMapping, oneOf("before")), "divide by the case that differs only in these sweep values; before is the same case in earlier results"),
+		parsed(d, "versus_flow", &under.Flow, c.findFlow).
+			takes(anyText, "divide by the same metric of this flow"),
+		parsed(d, "versus_phase", &under.Phase, c.findPhase).
+			takes(anyText, "divide by the same metric in this phase"),
+		parsed(d, "versus_figure", &e.Under, find).
+			takes(anyText, "divide by this figure"),
+		choice(d, "against", &e.Against, "divide by the value that the figure has from this source", Paper, Model),
+		parsed(d, "at_least", &e.AtLeast, parseBound).
+			takes(anyText, "the lower bound: with the metric's unit, or plain for a ratio or a figure"),
+		parsed(d, "at_most", &e.AtMost, parseBound).
+			takes(anyText, "the upper bound: with the metric's unit, or plain for a ratio or a figure"),
+		custom("within", d.text(e.setWithin)).
+			takes(scalarLike("10%"), "bounds for a ratio, on both sides of 1"),
+		d.verbatim("caveat", &e.Caveat).
+			takes(anyText, "why the claim is known not to hold; it is then reported, but fails nothing"),
+	})
+}
+
 func (d *decoder) expectation(n *node, c choices, find func(figure string) (*Figure, error)) Expectation {
 	has := func(keys ...string) bool {
 		return slices.ContainsFunc(keys, func(key string) bool { return n.get(key) != nil })
@@ -66,26 +105,7 @@ func (d *decoder) expectation(n *node, c choices, find func(figure string) (*Fig
 		Figure: own, Of: Measured, AtLeast: math.Inf(-1), AtMost: math.Inf(1),
 		IsRatio: has("versus", "versus_flow", "versus_phase", "versus_figure", "against"),
 	}
-	parseBound := func(text string) (float64, error) {
-		if e.IsRatio || own.Metric.Of == nil {
-			return metric.Plain.Parse(text)
-		}
-		return own.Metric.Unit.Parse(text)
-	}
-	d.mapping("expectation", n, slices.Concat([]field{d.verbatim("name", &e.Name)}, d.measurement(&own.Measurement, c), []field{
-		parsed(d, "figure", &e.Figure, find),
-		parsed(d, "of", &e.Of, protocols.Choice(Measured, Model)),
-		d.selection("case", &e.Case, c),
-		d.versus(&e, c),
-		parsed(d, "versus_flow", &under.Flow, c.findFlow),
-		parsed(d, "versus_phase", &under.Phase, c.findPhase),
-		parsed(d, "versus_figure", &e.Under, find),
-		parsed(d, "against", &e.Against, protocols.Choice(Paper, Model)),
-		parsed(d, "at_least", &e.AtLeast, parseBound),
-		parsed(d, "at_most", &e.AtMost, parseBound),
-		{key: "within", read: d.text(e.setWithin)},
-		d.verbatim("caveat", &e.Caveat),
-	}), "name")
+	d.mapping("expectation", n, d.expectationFields(&e, &under, c, find))
 	if d.err != nil {
 		return e
 	}

@@ -49,22 +49,48 @@ func (f *Figure) Published(params results.Value) (value float64, ok bool) {
 
 func (d *decoder) measurement(m *Measurement, c choices) []field {
 	return []field{
-		parsed(d, "metric", &m.Metric, c.metrics.find), parsed(d, "flow", &m.Flow, c.findFlow), parsed(d, "phase", &m.Phase, c.findPhase),
+		parsed(d, "metric", &m.Metric, c.metrics.find).
+			takes(metricShape, "what is measured: a built-in metric, or one of a command"),
+		parsed(d, "flow", &m.Flow, c.findFlow).
+			takes(anyText, "the flow that is measured (default: all together)"),
+		parsed(d, "phase", &m.Phase, c.findPhase).
+			takes(anyText, "the phase that is measured (default: all after the warm-up)"),
 	}
+}
+
+func metricShape(w schemaWriter) *schema {
+	var names []string
+	for _, m := range metric.All() {
+		names = append(names, m.Name)
+	}
+	return scalarLike(names...)(w)
+}
+
+var figureShape = mappingOf(func(d *decoder, f *Figure) []field { return d.figureFields(f, choices{}) })
+
+func (d *decoder) figureFields(f *Figure, c choices) []field {
+	readVariable := func(n *node) {
+		f.by = append(f.by, "")
+		parsed(d, "by", &f.by[len(f.by)-1], c.findVariable).read("by", n)
+	}
+	name := d.verbatim("name", &f.Name).required().takes(anyText, "the figure's name, by which expectations refer to it")
+	return slices.Concat([]field{name}, d.measurement(&f.Measurement, c), []field{
+		d.selection("case", &f.Case, c).
+			takes(aMapping, "the cases that it is about, by their sweep values (default: all)"),
+		custom("unit", d.text(f.setUnit)).
+			takes(anyText, "that of all its values, such as kB/s, or a quantity such as 80Mbit (default: the metric's)"),
+		custom("by", d.each(readVariable)).
+			takes(listOf(anyText), "the sweep variables by which the paper's values are given"),
+		custom("paper", func(_ string, n *node) { f.paper = d.published(n, f.by, c) }).
+			takes(either(anyText, aMapping), "the published value, or one level of mapping for each variable under by"),
+		ignored("model").
+			takes(modelShape, "an analytic model with its inputs and the prediction to take, or none"),
+	})
 }
 
 func (d *decoder) figure(n *node, c choices, index figureIndex) Figure {
 	f := Figure{At: n.at, Scale: 1, model: n.get("model")}
-	d.mapping("figure", n, slices.Concat([]field{d.verbatim("name", &f.Name)}, d.measurement(&f.Measurement, c), []field{
-		d.selection("case", &f.Case, c),
-		{key: "unit", read: d.text(f.setUnit)},
-		{key: "by", read: d.each(func(n *node) {
-			f.by = append(f.by, "")
-			parsed(d, "by", &f.by[len(f.by)-1], c.findVariable).read("by", n)
-		})},
-		{key: "paper", read: func(_ string, n *node) { f.paper = d.published(n, f.by, c) }},
-		ignored("model"),
-	}), "name")
+	d.mapping("figure", n, d.figureFields(&f, c))
 	if n.get("unit") == nil {
 		f.Unit = f.Metric.Unit.Symbol
 	}

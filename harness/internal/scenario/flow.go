@@ -26,24 +26,47 @@ type Flow struct {
 	Workload
 }
 
+// writtenFlow is a flow before it is expanded into its copies.
+type writtenFlow struct {
+	Flow
+	count   int
+	stagger time.Duration
+}
+
+func (r *caseReader) flowFields(f *writtenFlow) []field {
+	d := r.decoder
+	return []field{
+		parsed(d, "name", &f.Name, parseLabel).
+			takes(anyText, "the flow's name in the results (default: flow1 and so on)"),
+		parsed(d, "from", &f.From, r.findNode).required().
+			takes(anyText, "the node that sends"),
+		parsed(d, "to", &f.To, r.findNode).required().
+			takes(anyText, "the node that receives"),
+		custom("protocol", func(_ string, n *node) { f.Protocol = r.protocol(n) }).required().
+			takes(protocolShape, "a name, or a mapping of name and options; 'wale list' has them all"),
+		parsed(d, "start", &f.Start, r.parseBeforeEnd).
+			takes(aTime, "when the sender starts"),
+		parsed(d, "stop", &f.Stop, f.parseStop).
+			takes(scalarLike("5s"), "when the sender takes no more new data (default: the end of the run)"),
+		custom("size", func(key string, n *node) { d.readSize(key, n, &f.Flow) }).
+			takes(either(aSize, mappingOf((*decoder).distributionFields)), "the payload, or a distribution to draw it from (default: endless)"),
+		parsed(d, "count", &f.count, protocols.Integer(1, MaxFlows)).
+			takes(aCount, "that many copies, named NAME-1 and so on"),
+		parsed(d, "stagger", &f.stagger, units.ParseDuration).
+			takes(aDuration, "the time between the starts of the copies"),
+		parsed(d, "arrivals", &f.Arrivals, parsePerSecond).
+			takes(scalarLike("2/s"), "how often a copy starts on average, at random times; needs a size"),
+		d.located(&f.PacketSizeAt, parsed(d, "packet_size", &f.PacketSize, f.parsePacketSize)).
+			takes(scalarLike("1000"), "in bytes of IP (default: 1500, or the path's MTU if that is less)"),
+	}
+}
+
 func (r *caseReader) readFlow(n *node) {
-	d, count, counted := r.decoder, 1, n.get("count") != nil
+	d, counted := r.decoder, n.get("count") != nil
 	r.writtenFlows++
-	flow := Flow{At: n.at, Name: fmt.Sprint("flow", r.writtenFlows)}
-	var stagger time.Duration
-	d.mapping("flow", n, []field{
-		parsed(d, "name", &flow.Name, parseLabel),
-		parsed(d, "from", &flow.From, r.findNode),
-		parsed(d, "to", &flow.To, r.findNode),
-		{key: "protocol", read: func(_ string, n *node) { flow.Protocol = r.protocol(n) }},
-		parsed(d, "start", &flow.Start, r.parseBeforeEnd),
-		parsed(d, "stop", &flow.Stop, flow.parseStop),
-		d.size(&flow),
-		parsed(d, "count", &count, protocols.Integer(1, MaxFlows)),
-		parsed(d, "stagger", &stagger, units.ParseDuration),
-		parsed(d, "arrivals", &flow.Arrivals, parsePerSecond),
-		d.located(&flow.PacketSizeAt, parsed(d, "packet_size", &flow.PacketSize, flow.parsePacketSize)),
-	}, "from", "to", "protocol")
+	written := writtenFlow{Flow: Flow{At: n.at, Name: fmt.Sprint("flow", r.writtenFlows)}, count: 1}
+	d.mapping("flow", n, r.flowFields(&written))
+	flow, count, stagger := written.Flow, written.count, written.stagger
 	end := min(cmp.Or(flow.Stop, r.Duration), r.Duration)
 	arrives := n.get("arrivals") != nil
 	if arrives && !counted {

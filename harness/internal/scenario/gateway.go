@@ -46,19 +46,7 @@ func (f Forward) Alias() string {
 // readGateway comes after the links and the commands.
 func (r *caseReader) readGateway(root *node) {
 	var g Gateway
-	named := false
-	r.mapping("the scenario", root, withOtherKeys([]field{
-		{key: "forward", read: func(key string, n *node) {
-			for _, item := range r.oneOrMore(n) {
-				r.text(g.addForward)(key, item)
-			}
-		}},
-		parsed(r.decoder, "outside", &g.Outside, protocols.Bool),
-		parsed(r.decoder, "gateway", &g.Node, func(name string) (int, error) {
-			named = true
-			return r.findNode(name)
-		}),
-	}))
+	r.mapping("the scenario", root, withOtherKeys(r.gatewayFields(&g)))
 	if r.err != nil || (g.Forwards == nil && !g.Outside) {
 		return
 	}
@@ -67,9 +55,10 @@ func (r *caseReader) readGateway(root *node) {
 		key = "outside"
 	}
 	at := root.get(key).at
-	if !named {
-		g.Node, named = r.nodes[Server]
-		if !named {
+	if root.get("gateway") == nil {
+		var found bool
+		g.Node, found = r.nodes[Server]
+		if !found {
 			r.fail(at, "no node is named %s, so say with the key gateway which one leads out", Server)
 		}
 	}
@@ -77,6 +66,22 @@ func (r *caseReader) readGateway(root *node) {
 		r.fail(at, "only commands can reach out, and there are none")
 	}
 	r.Gateway = &g
+}
+
+func (r *caseReader) gatewayFields(g *Gateway) []field {
+	readForwards := func(key string, n *node) {
+		for _, item := range r.oneOrMore(n) {
+			r.text(g.addForward)(key, item)
+		}
+	}
+	return []field{
+		custom("forward", readForwards).
+			takes(oneOrMoreOf(scalarLike("3000", "example.org:443", "8080:example.org:80")), "ports of the gateway that lead to the machine's own, or to other hosts"),
+		parsed(r.decoder, "outside", &g.Outside, protocols.Bool).
+			takes(aBool, "commands reach whatever this machine can, through the gateway; needs slirp4netns"),
+		parsed(r.decoder, "gateway", &g.Node, r.findNode).
+			takes(anyText, "the node through which forward and outside lead (default: server)"),
+	}
 }
 
 func (g *Gateway) addForward(text string) error {

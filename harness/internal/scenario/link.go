@@ -21,16 +21,15 @@ type Link struct {
 }
 
 func (r *caseReader) readLink(n *node) {
-	link := Link{At: n.at, Forward: defaultDirection, Reverse: defaultDirection}
-	var values []given
-	r.mapping("link", n, r.linkFields(&link, &values), "between")
+	link := &writtenLink{Link: Link{At: n.at, Forward: defaultDirection, Reverse: defaultDirection}}
+	r.mapping("link", n, r.linkFields(link))
 	if r.err != nil {
 		return
 	}
 	// The first node is the user's device, unless the names say otherwise.
 	link.Forward.ToDevice = strings.EqualFold(r.Nodes[link.A], Server) || strings.EqualFold(r.Nodes[link.B], Client)
 	link.Reverse.ToDevice = !link.Forward.ToDevice
-	for _, value := range values {
+	for _, value := range link.values {
 		value.assign(&link.Forward)
 		value.assign(&link.Reverse)
 	}
@@ -40,30 +39,40 @@ func (r *caseReader) readLink(n *node) {
 	}
 	r.checkDirection(n, &link.Forward)
 	if reverse := n.get("reverse"); reverse != nil {
-		r.readReverse(r.resolve(reverse), &link.Reverse)
+		r.readReverse(r.resolve(reverse), link)
 	}
-	r.checkRebinds(&link)
+	r.checkRebinds(&link.Link)
 	if len(r.Links) == maxLinks {
 		r.fail(n.at, "there are more than %d links", maxLinks)
 	}
-	r.Links = append(r.Links, link)
+	r.Links = append(r.Links, link.Link)
 }
 
-func (r *caseReader) linkFields(link *Link, values *[]given) []field {
-	between := field{key: "between", read: func(_ string, ends *node) { r.readEnds(ends, link) }}
-	return slices.Concat([]field{between}, r.settingFields(values, perDirection, wholeLink), []field{
-		later("reverse", func(key string, n *node) { r.mapping(key, n, r.reverseFields(&Direction{}, new([]given))) }),
+// writtenLink is a link while it is read. Its values go to both directions once its ends are known.
+type writtenLink struct {
+	Link
+	values []given
+}
+
+func (r *caseReader) linkFields(link *writtenLink) []field {
+	between := custom("between", func(_ string, ends *node) { r.readEnds(ends, &link.Link) }).required().
+		takes(boundedListOf(anyText, 2, 2), "the two nodes that the link joins, such as [client, server]")
+	return slices.Concat([]field{between}, r.settingFields(&link.values, perDirection, wholeLink), []field{
+		ignored("reverse").
+			takes(mappingOf((*decoder).reverseFields), "other settings for the direction from the second node to the first"),
 		r.changes(&link.Forward.Changes),
-		r.located(&link.ChangesFromAt, parsed(r.decoder, "changes_from", &link.ChangesFrom, parseLabel)),
+		r.located(&link.ChangesFromAt, parsed(r.decoder, "changes_from", &link.ChangesFrom, parseLabel)).
+			takes(anyText, "the command from whose start the times of the changes count (default: the run's start)"),
 	})
 }
 
-func (d *decoder) reverseFields(reverse *Direction, values *[]given) []field {
-	return append(d.settingFields(values, perDirection), d.changes(&reverse.Changes))
+func (d *decoder) reverseFields(link *writtenLink) []field {
+	return append(d.settingFields(&link.values, perDirection), d.changes(&link.Reverse.Changes))
 }
 
-// readReverse overrides the settings that the direction has from its link.
-func (d *decoder) readReverse(n *node, reverse *Direction) {
+// readReverse overrides the settings that the reverse direction has from its link.
+func (d *decoder) readReverse(n *node, link *writtenLink) {
+	reverse := &link.Reverse
 	reverse.Changes = inherited(reverse.Changes, n)
 	if gives(n, "rate") {
 		reverse.Trace, reverse.Sessions, reverse.Burst = nil, Sessions{}, 0
@@ -71,12 +80,12 @@ func (d *decoder) readReverse(n *node, reverse *Direction) {
 	if gives(n, "delay") {
 		reverse.Delays, reverse.DelayTrace = nil, nil
 	}
-	var values []given
-	d.mapping("reverse", n, d.reverseFields(reverse, &values))
+	link.values = nil
+	d.mapping("reverse", n, d.reverseFields(link))
 	if d.err != nil {
 		return
 	}
-	for _, value := range values {
+	for _, value := range link.values {
 		value.assign(reverse)
 	}
 	if n.get("delay_trace") != nil {
@@ -116,9 +125,7 @@ func (d *decoder) checkDirection(n *node, direction *Direction) {
 
 func (r *caseReader) readEnds(n *node, link *Link) {
 	n = r.resolve(n)
-	if n.probe != nil {
-		r.each(func(end *node) { r.verbatim("between", new(string)).read("between", end) })("between", n)
-	} else if n.kind != results.List || len(n.items) != 2 {
+	if n.kind != results.List || len(n.items) != 2 {
 		r.fail(n.at, "between: takes two nodes, such as [server, client]")
 	}
 	if r.err != nil {

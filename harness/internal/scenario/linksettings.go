@@ -70,13 +70,15 @@ func (d *Direction) hasFixedRate() bool { return d.Rate > 0 && d.Trace == nil }
 var linkSettings = []*setting{
 	{
 		key: "profile", scope: wholeLink, flag: valueFlag,
-		help: "a kind of network, such as `lte`; other settings override it, and 'wale list' has them all",
-		read: readProfile,
+		help:  "a kind of network, such as `lte`; other settings override it, and 'wale list' has them all",
+		shape: profileShape,
+		read:  readProfile,
 	},
 	{
 		key: "rate", flag: valueFlag, onBottleneck: true,
-		help: "in each direction, counting whole IP packets, such as `10Mbit` (default: unlimited)",
-		read: into(func(d *Direction) *units.Rate { return &d.Rate }, parseLinkRate),
+		help:  "in each direction, counting whole IP packets, such as `10Mbit` (default: unlimited)",
+		shape: scalarLike("10Mbit", unlimited),
+		read:  into(func(d *Direction) *units.Rate { return &d.Rate }, parseLinkRate),
 		show: func(d *Direction) string {
 			if d.Rate == 0 {
 				return "unlimited rate"
@@ -85,6 +87,7 @@ var linkSettings = []*setting{
 		},
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.Rate = d.Rate },
 		change: &changeable{
+			shape:  aRate,
 			read:   into(func(d *Direction) *units.Rate { return &d.Rate }, parseRateChange),
 			refuse: refuseRateChange,
 			apply:  func(d *Direction, link RunningLink) { link.SetRate(d.Rate) },
@@ -101,8 +104,9 @@ var linkSettings = []*setting{
 	},
 	{
 		key: "trace", replaces: "rate", flag: valueFlag,
-		help: "a `FILE` of capacity over time, in place of a rate; or {file: FILE, unit: kbit/s, ...}",
-		read: readTrace,
+		help:  "a `FILE` of capacity over time, in place of a rate; or {file: FILE, unit: kbit/s, ...}",
+		shape: traceShape((*trace.Options).ForCapacity),
+		read:  readTrace,
 		show: func(d *Direction) string {
 			if d.Trace == nil {
 				return ""
@@ -117,8 +121,9 @@ var linkSettings = []*setting{
 	},
 	{
 		key: "burst", flag: valueFlag,
-		help: "the credit that an idle link saves up, such as `100kB`",
-		read: into(func(d *Direction) *units.Bytes { return &d.Burst }, units.ParseBytes),
+		help:  "the credit that an idle link saves up, such as `100kB`",
+		shape: aSize,
+		read:  into(func(d *Direction) *units.Bytes { return &d.Burst }, units.ParseBytes),
 		check: func(d *Direction) error {
 			if d.Burst > 0 && !d.hasFixedRate() {
 				return errors.New("burst is the credit of a link that has a rate, and no trace")
@@ -130,8 +135,9 @@ var linkSettings = []*setting{
 	},
 	{
 		key: "policer", flag: valueFlag,
-		help: "a token `BUCKET` before the queue, such as {rate: 2Mbit, burst: 500kB}",
-		read: readPolicer,
+		help:  "a token `BUCKET` before the queue, such as {rate: 2Mbit, burst: 500kB}",
+		shape: either(mappingOf((*decoder).policerFields), oneOf("none")),
+		read:  readPolicer,
 		check: func(d *Direction) error {
 			if d.Policer.Rate > 0 && d.Policer.Burst < d.MTU {
 				return fmt.Errorf("policer: a burst of less than the MTU, %d bytes, would let no full packet through", d.MTU)
@@ -146,6 +152,7 @@ var linkSettings = []*setting{
 	{
 		key: "delay", flag: valueFlag, onBottleneck: true,
 		help:      "one way, such as `20ms`",
+		shape:     aDuration,
 		read:      into(func(d *Direction) *time.Duration { return &d.Delay }, units.ParseDuration),
 		show:      func(d *Direction) string { return sayIf(d.Delays == nil, "delay %v", d.Delay) },
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.Delay = d.Delay },
@@ -158,14 +165,16 @@ var linkSettings = []*setting{
 	{
 		key: "delay_trace", replaces: "delay", flag: valueFlag,
 		help:      "a `FILE` of delay and loss over time, such as the output of ping, in place of a delay",
+		shape:     traceShape((*trace.Options).ForDelays),
 		read:      readDelayTrace,
 		show:      func(d *Direction) string { return sayIf(d.Delays != nil, "delay from a trace, at least %v", d.Delay) },
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.DelayTrace = d.DelayTrace },
 	},
 	{
 		key: "buffer", flag: valueFlag, onBottleneck: true,
-		help: "room for waiting packets, such as `50p`, 64kB, 100ms or 2bdp (default: 1bdp)",
-		read: readBuffer,
+		help:  "room for waiting packets, such as `50p`, 64kB, 100ms or 2bdp (default: 1bdp)",
+		shape: scalarLike("50p", "64kB", "100ms", "2bdp", unlimited),
+		read:  readBuffer,
 		show: func(d *Direction) string {
 			packets, limited := d.Limit.Holds(d.MTU)
 			if !limited {
@@ -177,9 +186,10 @@ var linkSettings = []*setting{
 	},
 	{
 		key: "queue", flag: valueFlag, onBottleneck: true,
-		help: "the queue's `DISCIPLINE`: " + orList(catalog.Queues.Names()) + " (default: droptail)",
-		read: readQueue,
-		show: func(d *Direction) string { return sayIf(d.Queue.New != nil, "queue %s", d.Queue.Text) },
+		help:  "the queue's `DISCIPLINE`: " + orList(catalog.Queues.Names()) + " (default: droptail)",
+		shape: queueShape,
+		read:  readQueue,
+		show:  func(d *Direction) string { return sayIf(d.Queue.New != nil, "queue %s", d.Queue.Text) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
 			if d.Queue.New != nil {
 				c.NewQueue = func(line *emulator.Line) emulator.Queue { return d.Queue.New(line, streams.Random("queue")) }
@@ -189,6 +199,7 @@ var linkSettings = []*setting{
 	{
 		key: "ecn", flag: switchFlag,
 		help:      "have the queue mark where it would drop early (default: only if the queue needs it)",
+		shape:     aBool,
 		read:      into(func(d *Direction) *bool { return &d.ECN }, protocols.Bool),
 		show:      func(d *Direction) string { return sayIf(d.ECN, "ECN") },
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.ECN = d.ECN },
@@ -196,6 +207,7 @@ var linkSettings = []*setting{
 	{
 		key: "mtu", scope: wholeLink, flag: valueFlag,
 		help:      "the largest packet in bytes, such as `1400` (default: 1500)",
+		shape:     scalarLike("1400", "9000"),
 		read:      into(func(d *Direction) *units.Bytes { return &d.MTU }, parseMTU),
 		show:      func(d *Direction) string { return sayIf(d.MTU != emulator.DefaultMTU, "MTU %d", d.MTU) },
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.MTU = d.MTU },
@@ -203,14 +215,16 @@ var linkSettings = []*setting{
 	{
 		key: "half_duplex", scope: wholeLink,
 		help:      "both directions share one transmitter, and take turns by packet",
+		shape:     aBool,
 		read:      into(func(d *Direction) *bool { return &d.HalfDuplex }, protocols.Bool),
 		show:      func(d *Direction) string { return sayIf(d.HalfDuplex, "half duplex") },
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.HalfDuplex = d.HalfDuplex },
 	},
 	{
-		key:  "overhead",
-		help: "time on the medium before each attempt at a packet, such as `100us`",
-		read: into(func(d *Direction) *time.Duration { return &d.Overhead }, units.ParseDuration),
+		key:   "overhead",
+		help:  "time on the medium before each attempt at a packet, such as `100us`",
+		shape: scalarLike("100us"),
+		read:  into(func(d *Direction) *time.Duration { return &d.Overhead }, units.ParseDuration),
 		check: func(d *Direction) error {
 			if d.Overhead > 0 && d.Rate == 0 {
 				return errors.New("overhead needs a rate or a trace")
@@ -223,6 +237,7 @@ var linkSettings = []*setting{
 	{
 		key: "loss", flag: valueFlag, onBottleneck: true,
 		help:      "in each direction, such as `1%`; or a model, or a list of these",
+		shape:     lossShape,
 		read:      readLoss,
 		show:      func(d *Direction) string { return sayIf(len(d.Loss.Models) > 0, "loss %v", d.Loss) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) { c.Loss = d.Loss.model(streams) },
@@ -234,15 +249,17 @@ var linkSettings = []*setting{
 	{
 		key:       "retries",
 		help:      "how often a lost packet is sent again while the queue waits, such as `3`",
+		shape:     aCount,
 		read:      into(func(d *Direction) *int { return &d.Retries }, protocols.Integer(0, 100)),
 		show:      func(d *Direction) string { return sayIf(d.Retries > 0, "%d retries", d.Retries) },
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.Retries = d.Retries },
 	},
 	{
 		key: "jitter", flag: valueFlag, onBottleneck: true,
-		help: "extra delay each way, from 0 to this, such as `5ms`",
-		read: into(func(d *Direction) *time.Duration { return &d.Jitter }, units.ParseDuration),
-		show: func(d *Direction) string { return sayIf(d.Jitter > 0, "jitter up to %v", d.Jitter) },
+		help:  "extra delay each way, from 0 to this, such as `5ms`",
+		shape: aDuration,
+		read:  into(func(d *Direction) *time.Duration { return &d.Jitter }, units.ParseDuration),
+		show:  func(d *Direction) string { return sayIf(d.Jitter > 0, "jitter up to %v", d.Jitter) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
 			if d.Jitter > 0 {
 				c.Jitter, c.JitterSource = d.Jitter, streams.Random("jitter")
@@ -255,8 +272,9 @@ var linkSettings = []*setting{
 	},
 	{
 		key: "reorder", flag: valueFlag,
-		help: "true lets jitter reorder; or a `SHARE` of packets to hold back and their delay, as {share: 1%, delay: 10ms}",
-		read: readReorder,
+		help:  "true lets jitter reorder; or a `SHARE` of packets to hold back and their delay, as {share: 1%, delay: 10ms}",
+		shape: either(aBool, mappingOf((*decoder).stragglingFields)),
+		read:  readReorder,
 		show: func(d *Direction) string {
 			if d.Reorder {
 				return "reordering"
@@ -269,26 +287,29 @@ var linkSettings = []*setting{
 	},
 	{
 		key: "duplicate", flag: valueFlag,
-		help: "the share of packets that arrive twice, such as `1%`",
-		read: into(func(d *Direction) *units.Probability { return &d.Duplicate }, units.ParseProbability),
-		show: func(d *Direction) string { return sayIf(d.Duplicate > 0, "%v duplicated", d.Duplicate) },
+		help:  "the share of packets that arrive twice, such as `1%`",
+		shape: aShare,
+		read:  into(func(d *Direction) *units.Probability { return &d.Duplicate }, units.ParseProbability),
+		show:  func(d *Direction) string { return sayIf(d.Duplicate > 0, "%v duplicated", d.Duplicate) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
 			c.Duplicate = chanceOf(streams, "duplicate", d.Duplicate)
 		},
 	},
 	{
 		key: "corrupt", flag: valueFlag,
-		help: "the share of packets that arrive with a wrong bit, such as `1%`",
-		read: into(func(d *Direction) *units.Probability { return &d.Corrupt }, units.ParseProbability),
-		show: func(d *Direction) string { return sayIf(d.Corrupt > 0, "%v corrupted", d.Corrupt) },
+		help:  "the share of packets that arrive with a wrong bit, such as `1%`",
+		shape: aShare,
+		read:  into(func(d *Direction) *units.Probability { return &d.Corrupt }, units.ParseProbability),
+		show:  func(d *Direction) string { return sayIf(d.Corrupt > 0, "%v corrupted", d.Corrupt) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) {
 			c.Corrupt = chanceOf(streams, "corrupt", d.Corrupt)
 		},
 	},
 	{
-		key:  "sessions",
-		help: "background transfers that send no packets, but each take a fair share of the rate",
-		read: readSessions,
+		key:   "sessions",
+		help:  "background transfers that send no packets, but each take a fair share of the rate",
+		shape: mappingOf((*decoder).sessionsFields),
+		read:  readSessions,
 		check: func(d *Direction) error {
 			if d.Sessions.Size > 0 && !d.hasFixedRate() {
 				return errors.New("sessions share a link's rate, and this link has none")
@@ -300,22 +321,25 @@ var linkSettings = []*setting{
 		},
 	},
 	{
-		key:  "feedback",
-		help: "false keeps the link's router from helping the protocols that ask for it (default: true)",
-		read: into(func(d *Direction) *bool { return &d.Feedback }, protocols.Bool),
-		show: func(d *Direction) string { return sayIf(!d.Feedback, "no feedback") },
+		key:   "feedback",
+		help:  "false keeps the link's router from helping the protocols that ask for it (default: true)",
+		shape: aBool,
+		read:  into(func(d *Direction) *bool { return &d.Feedback }, protocols.Bool),
+		show:  func(d *Direction) string { return sayIf(!d.Feedback, "no feedback") },
 	},
 	{
 		key: "down", scope: changeOnly,
 		help:   "true drops all that enters or leaves the link, until a change says false",
+		shape:  aBool,
 		read:   into(func(d *Direction) *bool { return &d.Down }, protocols.Bool),
 		show:   func(d *Direction) string { return sayIf(d.Down, "down") },
 		change: &changeable{apply: func(d *Direction, link RunningLink) { link.SetDown(d.Down) }},
 	},
 	{
 		key: "rebind", scope: changeOnly,
-		help: "the host at one end of the link that gets a new address",
-		read: into(func(d *Direction) *string { return &d.Rebind }, parseLabel),
+		help:  "the host at one end of the link that gets a new address",
+		shape: anyText,
+		read:  into(func(d *Direction) *string { return &d.Rebind }, parseLabel),
 		change: &changeable{
 			plannedOnly: "hosts must be set up for it",
 			apply: func(d *Direction, link RunningLink) {

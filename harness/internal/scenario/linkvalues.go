@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/catalog"
@@ -21,6 +20,14 @@ const (
 	leastMTU units.Bytes = 576
 	mostMTU  units.Bytes = 16000
 )
+
+func profileShape(w schemaWriter) *schema {
+	var names []string
+	for _, p := range catalog.Profiles() {
+		names = append(names, p.Name)
+	}
+	return scalarLike(names...)(w)
+}
 
 func readProfile(d *decoder, key string, n *node) assignment {
 	var p catalog.Profile
@@ -74,12 +81,18 @@ func refuseDelayChange(d *Direction) error {
 func readPolicer(d *decoder, key string, n *node) assignment {
 	var policer emulator.Policer
 	if !strings.EqualFold(d.resolve(n).text, "none") {
-		d.mapping(key, n, []field{
-			parsed(d, "rate", &policer.Rate, protocols.Positive(units.ParseRate)),
-			parsed(d, "burst", &policer.Burst, protocols.Positive(units.ParseBytes)),
-		}, "rate", "burst")
+		d.mapping(key, n, d.policerFields(&policer))
 	}
 	return func(to *Direction) { to.Policer = policer }
+}
+
+func (d *decoder) policerFields(p *emulator.Policer) []field {
+	return []field{
+		parsed(d, "rate", &p.Rate, protocols.Positive(units.ParseRate)).required().
+			takes(aRate, "the rate at which the bucket fills"),
+		parsed(d, "burst", &p.Burst, protocols.Positive(units.ParseBytes)).required().
+			takes(aSize, "the size of the bucket, which starts full"),
+	}
 }
 
 func parseMTU(text string) (units.Bytes, error) {
@@ -97,13 +110,19 @@ func readReorder(d *decoder, key string, n *node) assignment {
 		parsed(d, key, &reorder, protocols.Bool).read(key, n)
 		return func(to *Direction) { to.Reorder, to.Straggle = reorder, 0 }
 	}
-	var share units.Probability
-	var delay time.Duration
-	d.mapping(key, n, []field{
-		parsed(d, "share", &share, units.ParseProbability),
-		parsed(d, "delay", &delay, protocols.Positive(units.ParseDuration)),
-	}, "share", "delay")
+	var read Direction
+	d.mapping(key, n, d.stragglingFields(&read))
+	share, delay := read.Straggle, read.Straggling
 	return func(to *Direction) { to.Reorder, to.Straggle, to.Straggling = false, share, delay }
+}
+
+func (d *decoder) stragglingFields(to *Direction) []field {
+	return []field{
+		parsed(d, "share", &to.Straggle, units.ParseProbability).required().
+			takes(aShare, "the share of packets that are held back"),
+		parsed(d, "delay", &to.Straggling, protocols.Positive(units.ParseDuration)).required().
+			takes(aDuration, "how long they are held back"),
+	}
 }
 
 // Sessions are background transfers that send no packets, but take their share of a link's rate.
@@ -118,10 +137,17 @@ type Sessions struct {
 
 func readSessions(d *decoder, key string, n *node) assignment {
 	sessions := Sessions{Most: 3}
-	d.mapping(key, n, []field{
-		parsed(d, "arrivals", &sessions.Arrivals, parsePerSecond),
-		parsed(d, "size", &sessions.Size, protocols.Positive(units.ParseBytes)),
-		parsed(d, "max", &sessions.Most, protocols.Integer(1, MaxFlows)),
-	}, "arrivals", "size")
+	d.mapping(key, n, d.sessionsFields(&sessions))
 	return func(to *Direction) { to.Sessions = sessions }
+}
+
+func (d *decoder) sessionsFields(s *Sessions) []field {
+	return []field{
+		parsed(d, "arrivals", &s.Arrivals, parsePerSecond).required().
+			takes(scalarLike("0.1/s"), "how often a session starts, on average"),
+		parsed(d, "size", &s.Size, protocols.Positive(units.ParseBytes)).required().
+			takes(aSize, "the mean of their sizes, which are exponential"),
+		parsed(d, "max", &s.Most, protocols.Integer(1, MaxFlows)).
+			takes(aCount, "the most that are under way at once (default: 3)"),
+	}
 }

@@ -34,7 +34,7 @@ func (f *Figure) modelFor(bindings *node, used names) (*ModelCall, error) {
 	if strings.EqualFold(d.resolve(f.model).text, "none") {
 		return nil, nil
 	}
-	model, ok := named(d, "model", f.model, catalog.Models.Find, catalog.Models.Names)
+	model, ok := named(d, "model", f.model, catalog.Models.Find)
 	if !ok {
 		return nil, d.err
 	}
@@ -46,11 +46,28 @@ func (f *Figure) modelFor(bindings *node, used names) (*ModelCall, error) {
 			return option.Set(text)
 		}
 	}
-	d.options(model.Name, f.model, options, []string{"prediction"},
-		parsed(d, "prediction", &call.Prediction, parseLabel),
-		field{key: "course", read: d.each(func(n *node) { call.Course = append(call.Course, n.text) })})
+	d.options(model.Name, f.model, append(d.modelFields(call), d.fieldsOf(options)...))
 	return call, d.err
 }
+
+// modelFields are the keys that a model has besides its inputs.
+func (d *decoder) modelFields(call *ModelCall) []field {
+	return []field{
+		parsed(d, "prediction", &call.Prediction, parseLabel).required().
+			takes(anyText, "the name of the prediction that the figure wants; 'wale model NAME' prints them all"),
+		custom("course", d.each(func(n *node) { call.Course = append(call.Course, n.text) })).
+			takes(listOf(anyText), "the columns of the model's steps to plot"),
+	}
+}
+
+var modelShape = swept(either(oneOf("none"), namedShape("model", func() (things []namedThing) {
+	d := &decoder{}
+	for _, model := range catalog.Models.All() {
+		options := append(d.modelFields(&ModelCall{}), d.fieldsOf(model.New().Options())...)
+		things = append(things, namedThing{name: oneOf(model.Name), summary: model.Summary, options: options})
+	}
+	return things
+})))
 
 // Predicted returns the named prediction of a solution, in the figure's unit.
 func (f *Figure) Predicted(solution protocols.Solution, name string) (float64, error) {

@@ -24,30 +24,46 @@ func (d *decoder) outputMetrics(n *node) (metrics []output.Metric) {
 		} else if m.Name == "" || strings.EqualFold(m.Name, metric.Elapsed) || strings.EqualFold(m.Name, RatioColumn) {
 			d.fail(key.at, "metrics: the name %q is taken; choose another", m.Name)
 		}
-		finder := func(key string, compile func(string) (output.Finder, error)) field {
-			return field{key: key, read: func(key string, n *node) {
-				var text string
-				var err error
-				if d.verbatim(key, &text).read(key, n); text == "" {
-					d.fail(n.at, "%s: has no value", key)
-				} else if m.Find, err = compile(text); err != nil {
-					d.fail(n.at, "%s: %w", key, err)
-				}
-			}}
-		}
-		d.mapping("the metric "+m.Name, how, []field{finder("json", output.Query), finder("regex", output.Pattern), {key: "unit", read: func(key string, n *node) {
-			if d.verbatim(key, &m.Unit).read(key, n); d.err == nil {
-				if _, err := parseLabel(m.Unit); err != nil {
-					d.fail(n.at, "unit: %w", err)
-				}
-			}
-		}}, parsed(d, "better", new(metric.Better), metric.ParseBetter)})
+		d.mapping("the metric "+m.Name, how, d.outputMetricFields(&m))
 		if (how.get("json") == nil) == (how.get("regex") == nil) {
 			d.fail(how.at, "the metric %s needs either json, a jq expression, or regex", m.Name)
 		}
 		metrics = append(metrics, m)
 	}
 	return metrics
+}
+
+func (d *decoder) outputMetricFields(m *output.Metric) []field {
+	finder := func(key string, compile func(string) (output.Finder, error)) field {
+		return custom(key, func(key string, n *node) {
+			var text string
+			d.verbatim(key, &text).read(key, n)
+			if text == "" {
+				d.fail(n.at, "%s: has no value", key)
+				return
+			}
+			var err error
+			m.Find, err = compile(text)
+			if err != nil {
+				d.fail(n.at, "%s: %w", key, err)
+			}
+		})
+	}
+	readUnit := func(key string, n *node) {
+		d.verbatim(key, &m.Unit).read(key, n)
+		if _, err := parseLabel(m.Unit); err != nil {
+			d.fail(n.at, "unit: %w", err)
+		}
+	}
+	return []field{
+		finder("json", output.Query).
+			takes(anyText, "a jq expression that finds the figure in the output, such as .time_total"),
+		finder("regex", output.Pattern).
+			takes(anyText, "a regular expression that finds the figure in the output, in place of json"),
+		custom("unit", readUnit).
+			takes(scalarLike("s", "ms"), "the unit in which the command prints it"),
+		choice(d, "better", new(metric.Better), "which way the figure is better, so that a report can say who leads", metric.Higher, metric.Lower),
+	}
 }
 
 // ownMetrics are the figures of a scenario's commands.

@@ -16,11 +16,7 @@ import (
 )
 
 // named reads the name of a thing that is written as a name, or as a mapping of name and options.
-func named[T any](d *decoder, key string, n *node, find func(string) (T, error), names func() []string) (thing T, ok bool) {
-	if n.probe != nil && n.get("name") == nil {
-		n.probe.names, d.err = names(), errProbed
-		return thing, false
-	}
+func named[T any](d *decoder, key string, n *node, find func(string) (T, error)) (thing T, ok bool) {
 	n = d.resolve(n)
 	if n.kind == results.Mapping {
 		if n.get("name") == nil {
@@ -34,19 +30,21 @@ func named[T any](d *decoder, key string, n *node, find func(string) (T, error),
 }
 
 // options reads the options of a named thing.
-func (d *decoder) options(what string, n *node, options []protocols.Option, required []string, others ...field) {
+func (d *decoder) options(what string, n *node, options []field) {
 	n = d.resolve(n)
 	if n.kind != results.Mapping {
 		n = &node{at: n.at}
 	}
-	d.mapping(what, n, slices.Concat([]field{ignored("name")}, others, d.fieldsOf(options)), required...)
+	d.mapping(what, n, append([]field{ignored("name")}, options...))
 }
 
-func (d *decoder) fieldsOf(options []protocols.Option) (fields []field) {
+var optionShape = ofType("string", "number", "boolean", "array")
+
+func (d *decoder) fieldsOf(options []protocols.Option, required ...string) (fields []field) {
 	for _, option := range options {
-		fields = append(fields, field{key: option.Name, help: option.Help, takesWords: true, read: func(key string, value *node) {
-			d.text(option.Set)(key, asWords(d.resolve(value)))
-		}})
+		f := custom(option.Name, func(key string, value *node) { d.text(option.Set)(key, asWords(d.resolve(value))) })
+		f.isRequired = slices.Contains(required, option.Name)
+		fields = append(fields, f.takes(optionShape, option.Help))
 	}
 	return fields
 }
@@ -67,18 +65,12 @@ func asWords(n *node) *node {
 }
 
 func part[T any](d *decoder, key string, n *node, registry *catalog.Registry[catalog.Part[T]], common ...protocols.Option) catalog.Settings[T] {
-	kind, ok := named(d, key, n, registry.Find, registry.Names)
+	kind, ok := named(d, key, n, registry.Find)
 	if !ok {
 		return catalog.Settings[T]{}
 	}
 	settings := kind.New()
-	for _, option := range common {
-		// A plug-in's own option of that name goes first.
-		if !slices.ContainsFunc(settings.Options, func(own protocols.Option) bool { return own.Name == option.Name }) {
-			settings.Options = append(settings.Options, option)
-		}
-	}
-	d.options(kind.Name, n, settings.Options, settings.Required)
+	d.options(kind.Name, n, partFields(d, settings, common))
 	if settings.Check != nil {
 		if err := settings.Check(); err != nil {
 			d.fail(d.resolve(n).at, "%s: %w", kind.Name, err)
@@ -86,6 +78,34 @@ func part[T any](d *decoder, key string, n *node, registry *catalog.Registry[cat
 	}
 	return settings
 }
+
+// partFields adds the options that all parts of a kind have. A plug-in's own option of the same name goes first.
+func partFields[T any](d *decoder, settings catalog.Settings[T], common []protocols.Option) []field {
+	options := slices.Clone(settings.Options)
+	for _, option := range common {
+		if !slices.ContainsFunc(options, func(own protocols.Option) bool { return own.Name == option.Name }) {
+			options = append(options, option)
+		}
+	}
+	return d.fieldsOf(options, settings.Required...)
+}
+
+func partShape[T any](what string, registry *catalog.Registry[catalog.Part[T]], common ...protocols.Option) shape {
+	return namedShape(what, func() (things []namedThing) {
+		for _, kind := range registry.All() {
+			settings := kind.New()
+			things = append(things, namedThing{
+				name: oneOf(kind.Name), summary: kind.Summary, options: partFields(&decoder{}, settings, common), standsAlone: len(settings.Required) == 0,
+			})
+		}
+		return things
+	})
+}
+
+var (
+	queueShape = partShape("queue", catalog.Queues)
+	lossShape  = oneOrMoreOf(either(aShare, partShape("loss", catalog.Losses, new(catalog.Match).Option())))
+)
 
 // Queue is a discipline with its options applied. The zero value is drop-tail.
 type Queue struct {

@@ -17,21 +17,32 @@ type Phase struct {
 	Band      units.Probability
 }
 
+func (r *caseReader) phaseFields(p *Phase) []field {
+	d := r.decoder
+	parseEnd := func(text string) (time.Duration, error) {
+		to, err := units.ParseDuration(text)
+		if err == nil && (to <= p.From || to > r.Duration) {
+			err = fmt.Errorf("%s must be after from, %v, and within the duration, %v", text, p.From, r.Duration)
+		}
+		return to, err
+	}
+	return []field{
+		parsed(d, "name", &p.Name, parseLabel).required().
+			takes(anyText, "the phase's name in the results"),
+		parsed(d, "from", &p.From, r.parseBeforeEnd).
+			takes(aTime, "when it starts (default: 0s)"),
+		parsed(d, "to", &p.To, parseEnd).
+			takes(scalarLike("5s"), "when it ends (default: the end of the run)"),
+		parsed(d, "settles_at", &p.SettlesAt, metric.Packets.Parse).
+			takes(scalarLike("30p"), "the queue length for the metric settling, which is the time until the queue stays near it"),
+		parsed(d, "band", &p.Band, units.ParseProbability).
+			takes(scalarLike("20%"), "how near to settles_at the queue must stay (default: 10%)"),
+	}
+}
+
 func (r *caseReader) readPhase(n *node) {
 	d, phase := r.decoder, Phase{To: r.Duration, Band: 0.1}
-	d.mapping("phase", n, []field{
-		parsed(d, "name", &phase.Name, parseLabel),
-		parsed(d, "from", &phase.From, r.parseBeforeEnd),
-		parsed(d, "to", &phase.To, func(text string) (time.Duration, error) {
-			to, err := units.ParseDuration(text)
-			if err == nil && (to <= phase.From || to > r.Duration) {
-				err = fmt.Errorf("%s must be after from, %v, and within the duration, %v", text, phase.From, r.Duration)
-			}
-			return to, err
-		}),
-		parsed(d, "settles_at", &phase.SettlesAt, metric.Packets.Parse),
-		parsed(d, "band", &phase.Band, units.ParseProbability),
-	}, "name")
+	d.mapping("phase", n, r.phaseFields(&phase))
 	if len(r.Phases) == maxPhases {
 		d.fail(n.at, "there are more than %d phases", maxPhases)
 	}

@@ -78,41 +78,63 @@ func nodeOf(v results.Value, at Position) *node {
 	return n
 }
 
+// writtenPresentation is a presentation while it is read.
+type writtenPresentation struct {
+	Presentation
+	choices  choices
+	baseline results.Value
+	figures  figureIndex
+}
+
 func (d *decoder) presentation(root *node, c choices) Presentation {
-	var p Presentation
 	d.bindings = nil // no case is in hand
 	c.metrics = ownMetricsOf(root, c.sweep)
-	p.OwnMetrics = c.metrics.shown
-	var baseline results.Value
-	figures := figureIndex{}
-	readReport := func(key string, n *node) {
-		d.mapping(key, n, []field{
-			{key: "metrics", read: d.each(func(n *node) { p.Columns = append(p.Columns, d.column(n, p.Columns, c)) })},
-			parsed(d, "pivot", &p.Pivot, c.findVariable),
-			parsed(d, "overlay", &p.Overlay, c.findVariable),
-			{key: "series", read: d.each(func(n *node) {
-				p.Series = append(p.Series, "")
-				parsed(d, "series", &p.Series[len(p.Series)-1], parseSeries).read("series", n)
-			})},
-		})
-	}
-	d.mapping("the scenario", root, withOtherKeys([]field{
-		d.selection("baseline", &baseline, c),
-		{key: "report", read: readReport},
-		{key: "figures", read: d.each(func(n *node) { p.Figures = append(p.Figures, d.figure(n, c, figures)) })},
-		{key: "expect", read: d.each(func(n *node) {
-			e := d.expectation(n, c, func(name string) (*Figure, error) { return figures.find(p.Figures, name) })
-			if e.VersusBefore {
-				p.Regressions = append(p.Regressions, e)
-			} else {
-				p.Expectations = append(p.Expectations, e)
-			}
-		})},
-	}))
-	if len(baseline.Keys) == 0 && slices.ContainsFunc(p.Columns, func(c Column) bool { return c.IsRatio }) {
+	p := writtenPresentation{Presentation: Presentation{OwnMetrics: c.metrics.shown}, choices: c, figures: figureIndex{}}
+	d.mapping("the scenario", root, withOtherKeys(d.presentationFields(&p)))
+	if len(p.baseline.Keys) == 0 && slices.ContainsFunc(p.Columns, func(c Column) bool { return c.IsRatio }) {
 		d.fail(root.get("report").at, "report: %s needs a baseline", RatioColumn)
 	}
-	return p
+	return p.Presentation
+}
+
+func (d *decoder) presentationFields(p *writtenPresentation) []field {
+	readFigure := func(n *node) { p.Figures = append(p.Figures, d.figure(n, p.choices, p.figures)) }
+	readExpectation := func(n *node) {
+		e := d.expectation(n, p.choices, func(name string) (*Figure, error) { return p.figures.find(p.Figures, name) })
+		if e.VersusBefore {
+			p.Regressions = append(p.Regressions, e)
+		} else {
+			p.Expectations = append(p.Expectations, e)
+		}
+	}
+	return []field{
+		d.selection("baseline", &p.baseline, p.choices).
+			takes(aMapping, "the sweep values of the cases that the others are compared with, such as {protocol: reno}"),
+		custom("report", func(key string, n *node) { d.mapping(key, n, d.reportFields(p)) }).
+			takes(mappingOf((*decoder).reportFields), "what the tables and plots show"),
+		custom("figures", d.each(readFigure)).
+			takes(listOf(figureShape), "quantities to show beside a paper's values and a model's"),
+		custom("expect", d.each(readExpectation)).
+			takes(listOf(expectationShape), "claims about the results; wale exits with 1 if one fails"),
+	}
+}
+
+func (d *decoder) reportFields(p *writtenPresentation) []field {
+	readColumn := func(n *node) { p.Columns = append(p.Columns, d.column(n, p.Columns, p.choices)) }
+	readSeries := func(n *node) {
+		p.Series = append(p.Series, "")
+		parsed(d, "series", &p.Series[len(p.Series)-1], parseSeries).read("series", n)
+	}
+	return []field{
+		custom("metrics", d.each(readColumn)).
+			takes(listOf(either(metricShape, oneOf(RatioColumn))), "the table's columns; ratio is that of the one before it to the baseline"),
+		parsed(d, "pivot", &p.Pivot, p.choices.findVariable).
+			takes(anyText, "the sweep variable whose values become columns"),
+		parsed(d, "overlay", &p.Overlay, p.choices.findVariable).
+			takes(anyText, "the sweep variable whose cases share one plot"),
+		custom("series", d.each(readSeries)).
+			takes(listOf(scalarLike(SeriesNames...)), "the plots of single runs; also a protocol's own variable, by its heading in flows.csv"),
+	}
 }
 
 // parseSeries takes what has a unit at its end for a protocol's variable, since only a run shows which there are.

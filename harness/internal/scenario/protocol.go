@@ -3,10 +3,14 @@ package scenario
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/wale/wale/harness/internal/catalog"
 	"github.com/wale/wale/protocols"
+	"github.com/wale/wale/protocols/linux"
 	"github.com/wale/wale/protocols/tcp"
 )
 
@@ -27,26 +31,68 @@ func (p *Protocol) KernelReceives() bool { return p.NewReceiver == nil }
 func (p *Protocol) UsesKernel() bool { return p.KernelSends() || p.KernelReceives() }
 
 func (r *caseReader) protocol(n *node) *Protocol {
-	return r.namedProtocol("protocol", n, catalog.FindProtocol, catalog.Protocols.Names)
+	return r.namedProtocol("protocol", n, catalog.FindProtocol)
 }
 
 // congestion reads a protocol for sockets that are not ours, and whose paths are unknown.
 func (r *caseReader) congestion(key string, n *node) *Protocol {
-	p := r.namedProtocol(key, n, catalog.FindCongestion, catalog.CongestionNames)
-	switch {
-	case p == nil:
-	case !p.KernelSends():
-		r.fail(p.At, "%s: %s is not in the kernel's TCP", key, p.Name)
-	case p.Kernel.ReceiveWindow != 0:
-		r.fail(p.At, "%s: receive_window is only for flows; a program chooses its own", key)
-	case p.Kernel.Program != nil && p.Kernel.Program.KnowsPath:
-		r.fail(p.At, "%s: the base RTT is known only for flows, since a program may talk to any host", key)
+	p := r.namedProtocol(key, n, catalog.FindCongestion)
+	if p == nil {
+		return nil
+	}
+	if err := p.checkForPrograms(); err != nil {
+		r.fail(p.At, "%s: %w", key, err)
 	}
 	return p
 }
 
-func (r *caseReader) namedProtocol(key string, n *node, find func(string) (protocols.Definition, error), names func() []string) *Protocol {
-	definition, ok := named(r.decoder, key, n, find, names)
+func (p *Protocol) checkForPrograms() error {
+	switch {
+	case !p.KernelSends():
+		return fmt.Errorf("%s is not in the kernel's TCP", p.Name)
+	case p.Kernel.ReceiveWindow != 0:
+		return errors.New("receive_window is only for flows; a program chooses its own")
+	case p.Kernel.Program != nil && p.Kernel.Program.KnowsPath:
+		return errors.New("the base RTT is known only for flows, since a program may talk to any host")
+	}
+	return nil
+}
+
+// otherAlgorithm stands for those of the kernel that the catalog does not list.
+func otherAlgorithm() protocols.Definition {
+	definition := linux.Define("other")
+	definition.Summary = "Any other algorithm of the kernel's TCP (live only)"
+	return definition
+}
+
+func protocolThing(name shape, definition protocols.Definition) namedThing {
+	settings := definition.New()
+	_, err := settings.Build()
+	return namedThing{name: name, summary: definition.Summary, options: new(decoder).fieldsOf(settings.Options()), standsAlone: err == nil}
+}
+
+var protocolShape = namedShape("protocol", func() (things []namedThing) {
+	for _, definition := range catalog.Protocols.All() {
+		things = append(things, protocolThing(oneOf(definition.Name), definition))
+	}
+	return append(things, protocolThing(matching("^"+linux.Prefix+"."), otherAlgorithm()))
+})
+
+var congestionShape = namedShape("congestion", func() (things []namedThing) {
+	for _, definition := range catalog.Protocols.All() {
+		if algorithm, isKernel := strings.CutPrefix(definition.Name, linux.Prefix); isKernel {
+			things = append(things, protocolThing(oneOf(algorithm, definition.Name), definition))
+		}
+	}
+	things = append(things, protocolThing(matching("."), otherAlgorithm()))
+	for i := range things {
+		things[i].options = slices.DeleteFunc(things[i].options, func(f field) bool { return f.key == "receive_window" })
+	}
+	return things
+})
+
+func (r *caseReader) namedProtocol(key string, n *node, find func(string) (protocols.Definition, error)) *Protocol {
+	definition, ok := named(r.decoder, key, n, find)
 	n = r.resolve(n)
 	if !ok {
 		return nil
@@ -56,7 +102,7 @@ func (r *caseReader) namedProtocol(key string, n *node, find func(string) (proto
 	if key == "protocol" && r.tcpDefaults != nil && catalog.TakesTCPDefaults(definition) {
 		r.applyTCPDefaults(options)
 	}
-	r.options(definition.Name, n, options, nil)
+	r.options(definition.Name, n, r.fieldsOf(options))
 	protocol, err := settings.Build()
 	if err != nil {
 		r.fail(n.at, "%s: %w", definition.Name, err)
@@ -72,12 +118,15 @@ func (r *caseReader) namedProtocol(key string, n *node, find func(string) (proto
 
 // readTCPDefaults checks them even if no flow will take them.
 func (r *caseReader) readTCPDefaults(key string, n *node) {
-	var fields []field
-	for _, option := range (&tcp.Config{}).Options() {
-		fields = append(fields, field{key: option.Name, help: option.Help, read: r.text(option.Set)})
-	}
-	r.mapping(key, n, fields)
+	r.mapping(key, n, r.tcpFields(&tcp.Config{}))
 	r.tcpDefaults = r.resolve(n)
+}
+
+func (d *decoder) tcpFields(config *tcp.Config) (fields []field) {
+	for _, option := range config.Options() {
+		fields = append(fields, custom(option.Name, d.text(option.Set)).takes(anyText, option.Help))
+	}
+	return fields
 }
 
 // applyTCPDefaults leaves a protocol that has only one stack with that one.

@@ -114,10 +114,22 @@ func (d *decoder) read(source string, root, written *node, overrides []string) (
 }
 
 func (d *decoder) readHeading(root *node, s *Scenario) {
-	d.mapping("the scenario", root, withOtherKeys([]field{
-		d.verbatim("name", &s.Name), d.verbatim("description", &s.Description),
-		d.located(&s.RepeatsAt, field{key: "repeats", read: d.text(s.setRepeats)}),
-	}), "links")
+	d.mapping("the scenario", root, withOtherKeys(d.headingFields(s)))
+}
+
+func (d *decoder) headingFields(s *Scenario) []field {
+	return []field{
+		d.verbatim("name", &s.Name).
+			takes(anyText, "the scenario's name in reports (default: the file's)"),
+		d.verbatim("description", &s.Description).
+			takes(anyText, "free text for the report"),
+		d.located(&s.RepeatsAt, custom("repeats", d.text(s.setRepeats))).
+			takes(scalarLike("5", "auto"), "how often each case runs, with other random numbers; auto goes on until the intervals are narrow (default: 1)"),
+		ignored("sweep").
+			takes(either(aMapping, blank), "variables with their lists of values; each combination is a case, and $name stands for a value"),
+		ignored("live").
+			takes(aMapping, "values for "+strings.Join(liveKeys, ", ")+" and sweep variables that hold in live mode only"),
+	}
 }
 
 func (s *Scenario) setRepeats(text string) (err error) {

@@ -18,6 +18,7 @@ type setting struct {
 	// help is for the schema and for exec's flag. It has an example in backquotes, and the default in brackets.
 	help  string
 	scope scope
+	shape shape
 	read  settingReader
 	// replaces is the key of a setting that cannot be given beside this one.
 	replaces string
@@ -44,9 +45,10 @@ type changeable struct {
 	refuse func(*Direction) error
 	// plannedOnly, if set, is why wale set cannot make the change.
 	plannedOnly string
-	// read and show, if set, take the place of the setting's own in a change, and in what wale set prints.
-	read settingReader
-	show func(*Direction) string
+	// shape and read, if set, take the place of the setting's own in a change, and show in what wale set prints.
+	shape shape
+	read  settingReader
+	show  func(*Direction) string
 }
 
 // scope is where a scenario can give a setting.
@@ -123,17 +125,15 @@ type given struct {
 }
 
 // field returns the setting as a key of a mapping, which adds to values what it reads.
-func (s *setting) field(d *decoder, read settingReader, values *[]given) field {
-	return field{key: s.key, help: strings.ReplaceAll(s.help, "`", ""), read: func(key string, n *node) {
-		*values = append(*values, given{s, read(d, key, n)})
-	}}
+func (s *setting) field(d *decoder, form shape, read settingReader, values *[]given) field {
+	return custom(s.key, func(key string, n *node) { *values = append(*values, given{s, read(d, key, n)}) }).takes(form, s.help)
 }
 
 // settingFields returns the keys of the settings that have one of the scopes.
 func (d *decoder) settingFields(values *[]given, scopes ...scope) (fields []field) {
 	for _, s := range linkSettings {
 		if slices.Contains(scopes, s.scope) {
-			fields = append(fields, s.field(d, s.read, values))
+			fields = append(fields, s.field(d, s.shape, s.read, values))
 		}
 	}
 	return fields

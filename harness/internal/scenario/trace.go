@@ -20,8 +20,9 @@ func recorded[T any](d *decoder, key string, keys func(*trace.Options) []protoco
 	return field{key: key, read: func(key string, n *node) {
 		var options trace.Options
 		file := n
-		if n = d.resolve(n); n.kind == results.Mapping {
-			d.mapping(key, n, append([]field{{key: "file", read: d.text(func(string) error { return nil })}}, d.fieldsOf(keys(&options))...), "file")
+		n = d.resolve(n)
+		if n.kind == results.Mapping {
+			d.mapping(key, n, d.traceFields(keys(&options)))
 			file = n.get("file")
 		}
 		if d.err != nil {
@@ -38,6 +39,16 @@ func recorded[T any](d *decoder, key string, keys func(*trace.Options) []protoco
 			return err
 		})(key, file)
 	}}
+}
+
+func (d *decoder) traceFields(options []protocols.Option) []field {
+	file := parsed(d, "file", new(string), func(path string) (string, error) { return path, nil }).required().
+		takes(anyText, "the path of the trace, from the scenario's folder; a folder or a pattern makes a sweep")
+	return append([]field{file}, d.fieldsOf(options)...)
+}
+
+func traceShape(keys func(*trace.Options) []protocols.Option) shape {
+	return either(anyText, mappingOf(func(d *decoder, options *trace.Options) []field { return d.traceFields(keys(options)) }))
 }
 
 func readTrace(d *decoder, key string, n *node) (assign assignment) {

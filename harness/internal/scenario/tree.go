@@ -14,8 +14,6 @@ type node struct {
 	text  string
 	keys  []*node // of a mapping
 	items []*node
-	// probe is set on a node that stands for any value of its kind, while the schema is made.
-	probe *probe
 }
 
 func scalar(at Position, text string) *node { return &node{at: at, kind: results.Scalar, text: text} }

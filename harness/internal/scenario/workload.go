@@ -48,23 +48,27 @@ type Workload struct {
 	Shape    float64 // of Pareto's
 }
 
-func (d *decoder) size(flow *Flow) field {
-	size := func(key string) field { return parsed(d, key, &flow.Size, protocols.Positive(units.ParseBytes)) }
-	return field{key: "size", read: func(key string, n *node) {
-		n = d.resolve(n)
-		if n.kind != results.Mapping {
-			size(key).read(key, n)
-			return
-		}
-		flow.Shape = 1.5
-		d.mapping(key, n, []field{
-			parsed(d, "distribution", &flow.Sizes, protocols.Choice(Exponential, Pareto)), size("mean"),
-			parsed(d, "shape", &flow.Shape, protocols.Number(1, 100)),
-		}, "distribution", "mean")
-		if flow.Sizes != Pareto && n.get("shape") != nil {
-			d.fail(n.get("shape").at, "only the pareto distribution has a shape")
-		}
-	}}
+func (d *decoder) readSize(key string, n *node, flow *Flow) {
+	n = d.resolve(n)
+	if n.kind != results.Mapping {
+		parsed(d, key, &flow.Size, protocols.Positive(units.ParseBytes)).read(key, n)
+		return
+	}
+	flow.Shape = 1.5
+	d.mapping(key, n, d.distributionFields(flow))
+	if flow.Sizes != Pareto && n.get("shape") != nil {
+		d.fail(n.get("shape").at, "only the pareto distribution has a shape")
+	}
+}
+
+func (d *decoder) distributionFields(flow *Flow) []field {
+	return []field{
+		choice(d, "distribution", &flow.Sizes, "how the sizes vary around their mean", Exponential, Pareto).required(),
+		parsed(d, "mean", &flow.Size, protocols.Positive(units.ParseBytes)).required().
+			takes(aSize, "the mean payload"),
+		parsed(d, "shape", &flow.Shape, protocols.Number(1, 100)).
+			takes(scalarLike("1.2"), "of a pareto distribution; the nearer to 1, the heavier its tail (default: 1.5)"),
+	}
 }
 
 // ampleCount is more arrivals than all but one in a billion runs have in that time.
