@@ -21,7 +21,7 @@ type Plan struct {
 	LeftOut int
 	Why     error
 
-	doubts []string // of the file
+	fileWarnings []string
 }
 
 // Run is one repeat of a case.
@@ -39,7 +39,7 @@ type Run struct {
 
 // New plans the scenario.
 func New(s *scenario.Scenario, mode results.Mode) (*Plan, error) {
-	s, p := s.In(mode), &Plan{doubts: s.Warnings}
+	s, p := s.In(mode), &Plan{fileWarnings: s.Warnings}
 	width := max(len(strconv.Itoa(len(s.Cases))), 2)
 	for i, written := range s.Cases {
 		c, err := newCase(written, len(s.Cases))
@@ -119,7 +119,7 @@ func (c *Case) checkLive() error {
 // Warnings returns the first few of all cases, each once.
 func (p *Plan) Warnings() (warnings []string) {
 	const most = 10
-	warnings = slices.Clone(p.doubts[:min(len(p.doubts), most)])
+	warnings = slices.Clone(p.fileWarnings[:min(len(p.fileWarnings), most)])
 	for _, c := range p.Cases {
 		for _, warning := range c.Warnings {
 			if len(warnings) < most && !slices.Contains(warnings, warning) {

@@ -65,7 +65,7 @@ func Parse(source string, data []byte, overrides []string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	files, warnings := Files{}, slices.Concat(doubtsOfEncoding(source, data), doubtsOfCommas(sweepOf(root)))
+	files, warnings := Files{}, slices.Concat(encodingWarnings(source, data), commaWarnings(sweepOf(root)))
 	s, err := (&decoder{files: files}).read(source, root.shallowCopy(), sweepOf(root), overrides)
 	if err == nil && root.get("live") != nil {
 		s.Live, err = readLive(source, root, overrides, files)
