@@ -162,7 +162,15 @@ func (e *Expectation) setWithin(text string) error {
 }
 
 func (f *Figure) has(source Source) bool {
-	return map[Source]bool{Measured: f.Metric.Of != nil, Model: f.model != nil, Paper: f.paper.Text != "" || len(f.paper.Keys) > 0}[source]
+	switch source {
+	case Measured:
+		return f.Metric.Of != nil
+	case Model:
+		return f.model != nil
+	case Paper:
+		return f.paper.Text != "" || len(f.paper.Keys) > 0
+	}
+	return false
 }
 
 // Selects reports whether params has all the sweep values of the selection.

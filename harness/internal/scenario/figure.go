@@ -109,10 +109,12 @@ func (d *decoder) figure(n *node, c choices, index figureIndex) Figure {
 }
 
 func (f *Figure) setUnit(text string) (err error) {
-	if f.Unit = text; f.Metric.Of == nil {
+	f.Unit = text
+	if f.Metric.Of == nil {
 		return nil
 	}
-	if f.Scale, err = f.Metric.Unit.Parse(asQuantity(text)); err == nil && f.Scale == 0 {
+	f.Scale, err = f.Metric.Unit.Parse(asQuantity(text))
+	if err == nil && f.Scale == 0 {
 		err = errors.New("cannot be zero")
 	}
 	return err

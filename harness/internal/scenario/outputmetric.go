@@ -13,7 +13,8 @@ import (
 )
 
 func (d *decoder) outputMetrics(n *node) (metrics []output.Metric) {
-	if n = d.resolve(n); n.kind != results.Mapping && !n.isBlank() {
+	n = d.resolve(n)
+	if n.kind != results.Mapping && !n.isBlank() {
 		d.fail(n.at, "metrics must be a mapping from names, such as download: {json: .time_total, unit: s}")
 		return nil
 	}
@@ -151,7 +152,8 @@ func alternatives(n, sweep *node) (all []*node) {
 func (own ownMetrics) find(name string) (metric.Metric, error) {
 	var known []string
 	for _, m := range own.qualified {
-		if known = append(known, m.Name); strings.EqualFold(m.Name, name) {
+		known = append(known, m.Name)
+		if strings.EqualFold(m.Name, name) {
 			return m, nil
 		}
 	}

@@ -99,7 +99,8 @@ func (d *decoder) read(source string, root, written *node, overrides []string) (
 	sweep := d.sweep(root.get("sweep"), s.Repeats)
 	s.Cases = d.cases(root, sweep)
 	s.presentation = d.presentation(root, newChoices(sweep, written, s.Cases))
-	if d.checkUsed(sweep, s.Cases); d.err != nil {
+	d.checkUsed(sweep, s.Cases)
+	if d.err != nil {
 		return nil, d.err
 	}
 

@@ -51,7 +51,8 @@ func (d *decoder) sweep(n *node, repeats int) *node {
 		if len(values.items) == 0 {
 			d.fail(values.at, "sweep: %s has no values", key.text)
 		}
-		if runs *= len(values.items); runs > maxRuns {
+		runs *= len(values.items)
+		if runs > maxRuns {
 			d.fail(key.at, "the sweep and its repeats make more than %d runs", maxRuns)
 			break
 		}

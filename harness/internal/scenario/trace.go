@@ -32,7 +32,8 @@ func recorded[T any](d *decoder, key string, keys func(*trace.Options) []protoco
 			r := Recorded[T]{Path: path, At: d.resolve(file).at}
 			source, err := d.files.trace(path, r.At)
 			if err == nil {
-				if r.Of, err = read(source, options); err == nil {
+				r.Of, err = read(source, options)
+				if err == nil {
 					set(r)
 				}
 			}

@@ -22,7 +22,8 @@ func sweepTraces(root *node) error {
 	s := &traceSweep{sweep: sweepOf(root)}
 	links = links.shallowCopy()
 	for i, link := range links.items {
-		if links.items[i] = s.expandIn(link); link.get("reverse") != nil {
+		links.items[i] = s.expandIn(link)
+		if link.get("reverse") != nil {
 			links.items[i].set("reverse", s.expandIn(link.get("reverse")))
 		}
 	}
