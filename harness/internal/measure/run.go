@@ -215,7 +215,7 @@ func (r *Run) Result() results.Run {
 func (r *Run) linkResult(direction int, counters emulator.LinkCounters, usage emulator.LinkUsage) results.Link {
 	link := r.Network.Links()[direction]
 	result := results.Link{
-		From: link.From().Name(), To: link.To().Name(), Parallel: r.planned.Links[direction/2].Parallel, Rate: link.Rate(),
+		From: link.From().Name(), To: link.To().Name(), Parallel: r.planned.LinkOf(direction).Parallel, Rate: link.Rate(),
 		DroppedPolicer: counters.DroppedPolicer, DroppedDown: counters.DroppedDown,
 		Arrived: counters.Arrived, Delivered: counters.Delivered, DroppedQueue: counters.DroppedQueue, DroppedLoss: counters.DroppedLoss,
 		Marked: counters.Marked, Held: counters.Held, DeliveredBytes: counters.DeliveredBytes,

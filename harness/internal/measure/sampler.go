@@ -182,7 +182,7 @@ func (r *Run) Series() (flows, links, rtts []series.Series) {
 	}
 	for i, link := range r.Network.Links() {
 		links = append(links, series.Series{
-			Keys:    series.KeysOf(link.From().Name(), link.To().Name(), r.planned.Links[i/2].Parallel),
+			Keys:    series.KeysOf(link.From().Name(), link.To().Name(), r.planned.LinkOf(i).Parallel),
 			Columns: append([]series.Column{times}, s.linkColumns(s.links[i], link.Rate())...),
 		})
 	}

@@ -35,7 +35,7 @@ func (r *Run) schedule() {
 func (r *Run) ScheduleChanges(command string) {
 	clock := r.Network.Clock()
 	for i := range r.planned.Directions {
-		if strings.EqualFold(r.planned.Links[i/2].ChangesFrom, command) {
+		if strings.EqualFold(r.planned.LinkOf(i).ChangesFrom, command) {
 			for _, change := range r.planned.Directions[i].Changes {
 				clock.NewTimer(func(units.Time) { r.change(i, change) }).Set(clock.Now().Add(change.At))
 			}
@@ -48,7 +48,7 @@ func (r *Run) Steer(direction int, change scenario.Change) {
 	change.At = r.Network.Clock().Now().Sub(0)
 	link := r.Network.Links()[direction]
 	r.steered = append(r.steered, results.Change{At: seconds(change.At), From: link.From().Name(), To: link.To().Name(),
-		Parallel: r.planned.Links[direction/2].Parallel, Settings: change.Written})
+		Parallel: r.planned.LinkOf(direction).Parallel, Settings: change.Written})
 	r.change(direction, change)
 }
 

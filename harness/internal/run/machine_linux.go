@@ -32,7 +32,7 @@ func CheckMachine(cases ...*plan.Case) error {
 		needs.Commands = needs.Commands || len(c.Commands) > 0
 		needs.Outside = needs.Outside || (c.Gateway != nil && c.Gateway.Outside)
 		needs.RawSockets = needs.RawSockets || slices.ContainsFunc(c.Flows, func(f plan.Flow) bool {
-			return f.Protocol.NewSender != nil && f.Protocol.Transport != emulator.UDP
+			return !f.Protocol.KernelSends() && f.Protocol.Transport != emulator.UDP
 		})
 	}
 	return check(needs)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/steer"
 	"github.com/wale/wale/units"
@@ -98,7 +99,8 @@ func (t *testbed) directionsOf(request steer.Request) (directions []int, err err
 	if chosen < 0 {
 		return nil, fmt.Errorf("there is no link %q; choose from %s", request.Link, strings.Join(names[:min(len(names), 20)], " "))
 	}
-	for _, direction := range []int{2 * chosen, 2*chosen + 1} {
+	forward, reverse := plan.DirectionsOf(chosen)
+	for _, direction := range []int{forward, reverse} {
 		if request.From == "" || strings.EqualFold(request.From, c.Nodes[c.Directions[direction].From]) {
 			directions = append(directions, direction)
 		}

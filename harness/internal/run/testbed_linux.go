@@ -100,13 +100,13 @@ func (t *testbed) addFlow(index int) error {
 
 	var sending, receiving error
 	var socket *live.TCPSender
-	if protocol.NewSender != nil {
+	if !protocol.KernelSends() {
 		sending = from.Attach(sender, meter.NewSender(flow))
 	} else if socket, sending = sendByKernel(from, config, controller, meter); sending == nil && controller != nil && protocol.Kernel.Program.KnowsPath {
 		sending = t.tellPath(controller, socket, flow.Path)
 	}
 	switch {
-	case protocol.NewReceiver == nil:
+	case protocol.KernelReceives():
 		receiving = to.ReceiveTCPWith(config, meter.OnKernelData)
 	case protocol.Transport != emulator.ICMP:
 		receiving = to.Attach(receiver, protocol.NewReceiver(flow))
