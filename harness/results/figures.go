@@ -59,6 +59,11 @@ type Delays struct {
 	Max Milliseconds `json:"max"`
 }
 
+// Dropped returns the flow's drops of all causes.
+func (f *Flow) Dropped() int64 {
+	return f.DroppedQueue + f.DroppedLoss + f.DroppedPolicer + f.DroppedDown
+}
+
 // Link is one direction of a link. Arrived = Delivered + DroppedQueue + DroppedLoss + DroppedPolicer + DroppedDown + Held.
 type Link struct {
 	From string `json:"from"`

@@ -70,12 +70,14 @@ func (p *phase) end(now units.Time) {
 }
 
 func difference(a, b emulator.LinkCounters) emulator.LinkCounters {
-	return emulator.LinkCounters{
-		Arrived: a.Arrived - b.Arrived, Delivered: a.Delivered - b.Delivered, DeliveredBytes: a.DeliveredBytes - b.DeliveredBytes,
-		DroppedQueue: a.DroppedQueue - b.DroppedQueue, DroppedLoss: a.DroppedLoss - b.DroppedLoss, Held: a.Held - b.Held,
-		DroppedPolicer: a.DroppedPolicer - b.DroppedPolicer, DroppedDown: a.DroppedDown - b.DroppedDown,
+	d := emulator.LinkCounters{
+		Arrived: a.Arrived - b.Arrived, Delivered: a.Delivered - b.Delivered, DeliveredBytes: a.DeliveredBytes - b.DeliveredBytes, Held: a.Held - b.Held,
 		Marked: a.Marked - b.Marked, Retried: a.Retried - b.Retried, Duplicated: a.Duplicated - b.Duplicated, Corrupted: a.Corrupted - b.Corrupted,
 	}
+	for _, row := range dropCauses {
+		*row.counter(&d) = *row.counter(&a) - *row.counter(&b)
+	}
+	return d
 }
 
 // settler knows since when a queue has stayed near a target.

@@ -159,9 +159,9 @@ func (r *Run) onDrop(p *emulator.Packet, cause emulator.DropCause) {
 		return // no flow counts it as sent
 	}
 	if f, outward := r.flowOf(p); outward && f.carriesData(p.Data) {
-		f.countDrop(cause)
+		f.drops.count(cause)
 	} else if f == nil && r.traffic != nil {
-		r.trafficOf(r.Network.Clock().Now(), p).countDrop(cause)
+		r.trafficOf(r.Network.Clock().Now(), p).drops.count(cause)
 	}
 }
 
@@ -216,11 +216,11 @@ func (r *Run) linkResult(direction int, counters emulator.LinkCounters, usage em
 	link := r.Network.Links()[direction]
 	result := results.Link{
 		From: link.From().Name(), To: link.To().Name(), Parallel: r.planned.LinkOf(direction).Parallel, Rate: link.Rate(),
-		DroppedPolicer: counters.DroppedPolicer, DroppedDown: counters.DroppedDown,
-		Arrived: counters.Arrived, Delivered: counters.Delivered, DroppedQueue: counters.DroppedQueue, DroppedLoss: counters.DroppedLoss,
+		Arrived: counters.Arrived, Delivered: counters.Delivered,
 		Marked: counters.Marked, Held: counters.Held, DeliveredBytes: counters.DeliveredBytes,
 		Retried: counters.Retried, Duplicated: counters.Duplicated, Corrupted: counters.Corrupted,
 	}
+	setDrops(&result, counters)
 	if usage.Span > 0 {
 		result.Queue = &results.Queue{Mean: usage.QueueMean, StdDev: usage.QueueStdDev, Min: usage.QueueMin, Max: usage.QueueMax}
 		if result.Rate = usage.Capacity; link.Rate() > 0 {

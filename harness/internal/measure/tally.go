@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/histogram"
 	"github.com/wale/wale/units"
@@ -12,45 +11,28 @@ import (
 
 // tally holds the counters of a flow.
 type tally struct {
-	delivered, headers          units.Bytes
-	sent, retransmitted         int64
-	droppedQueue, droppedLoss   int64
-	droppedPolicer, droppedDown int64
+	delivered, headers  units.Bytes
+	sent, retransmitted int64
+	drops               drops
 }
 
 type packetCounts struct{ sent, dropped int64 }
 
 func (t *tally) packets() packetCounts {
-	return packetCounts{sent: t.sent, dropped: t.droppedQueue + t.droppedLoss + t.droppedPolicer + t.droppedDown}
+	return packetCounts{sent: t.sent, dropped: t.drops.total()}
 }
 
 func (t *tally) since(earlier tally) tally {
 	return tally{
 		delivered: t.delivered - earlier.delivered, headers: t.headers - earlier.headers,
 		sent: t.sent - earlier.sent, retransmitted: t.retransmitted - earlier.retransmitted,
-		droppedQueue: t.droppedQueue - earlier.droppedQueue, droppedLoss: t.droppedLoss - earlier.droppedLoss,
-		droppedPolicer: t.droppedPolicer - earlier.droppedPolicer, droppedDown: t.droppedDown - earlier.droppedDown,
-	}
-}
-
-func (t *tally) countDrop(cause emulator.DropCause) {
-	switch cause {
-	case emulator.QueueFull:
-		t.droppedQueue++
-	case emulator.Lost:
-		t.droppedLoss++
-	case emulator.Policed:
-		t.droppedPolicer++
-	case emulator.LinkDown:
-		t.droppedDown++
-	default:
+		drops: t.drops.since(earlier.drops),
 	}
 }
 
 func (t *tally) setCounts(result *results.Flow) {
 	result.BytesDelivered, result.PacketsSent, result.Retransmits = t.delivered, t.sent, t.retransmitted
-	result.DroppedQueue, result.DroppedLoss = t.droppedQueue, t.droppedLoss
-	result.DroppedPolicer, result.DroppedDown = t.droppedPolicer, t.droppedDown
+	t.drops.setIn(result)
 }
 
 func (t *tally) setRates(result *results.Flow, span time.Duration) {

@@ -65,7 +65,7 @@ func quotient(scale float64, over, under extractor) extractor {
 
 // delivered includes the packets that are still on their way.
 func delivered(f *results.Flow) int64 {
-	return max(f.PacketsSent-f.DroppedQueue-f.DroppedLoss-f.DroppedPolicer-f.DroppedDown, 0)
+	return max(f.PacketsSent-f.Dropped(), 0)
 }
 
 func sentAfterWarmup(f *results.Flow) int64 { return f.PacketsSent - f.WarmupSent }
