@@ -40,7 +40,7 @@ commands:
       raise SystemExit(any(curl.returncode for curl in curls))
       PYTHON
     metrics:
-      transfer throughput: {regex: 'mean ([\d.]+)', unit: kB/s}
+      transfer throughput: {regex: 'mean ([\d.]+)', unit: kB/s, better: higher}
 
 sweep:
   transfers: [200]

@@ -15,8 +15,8 @@ commands:
     wait_for: server
     run: curl -fsS -o /dev/null -w '%{json}' http://server/file
     metrics:
-      download: {json: .time_total, unit: s}
-      first byte: {json: .time_starttransfer * 1000, unit: ms}
+      download: {json: .time_total, unit: s, better: lower}
+      first byte: {json: .time_starttransfer * 1000, unit: ms, better: lower}
 
 sweep:
   network: [3g, dsl, lte, wifi]

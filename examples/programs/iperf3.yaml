@@ -10,8 +10,8 @@ commands:
     wait_for: server
     run: iperf3 -c server -t 2 -C "$algorithm" --json
     metrics:
-      received: {json: .end.sum_received.bits_per_second / 1e6, unit: Mbit/s}
-      resent: {json: .end.sum_sent.retransmits, unit: packets}
+      received: {json: .end.sum_received.bits_per_second / 1e6, unit: Mbit/s, better: higher}
+      resent: {json: .end.sum_sent.retransmits, unit: packets, better: lower}
 
 sweep:
   algorithm: [cubic, reno]

@@ -33,7 +33,7 @@ commands:
       size = len(conn.makefile("rb").read())
       print(json.dumps({"size": size, "seconds": time.time() - began}))'
     metrics:
-      received: {json: .size * 8 / .seconds / 1e6, unit: Mbit/s}
+      received: {json: .size * 8 / .seconds / 1e6, unit: Mbit/s, better: higher}
       size: {json: .size, unit: B}
 
 sweep:

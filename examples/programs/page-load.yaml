@@ -24,7 +24,7 @@ commands:
       [ "$(id -u)" != 0 ] || set -- --no-sandbox # Chromium's own does not start as root
       chromium "$@" --headless --disable-gpu --no-first-run --disable-background-networking --user-data-dir="$profile" --dump-dom http://server/
     metrics:
-      load: {regex: 'took ([\d.]+) ms', unit: ms}
+      load: {regex: 'took ([\d.]+) ms', unit: ms, better: lower}
 
 sweep:
   network: [3g, lte]
