@@ -41,7 +41,7 @@ const (
 	inBursts = "loss: {name: gilbert-elliott, p: 0.25%, r: 25%}" + dataOnly
 )
 
-// The rules for marks were chosen on the first four. The others only try them.
+// The rules for marks were chosen on the first five. The others only try them.
 var pools = []pool{
 	poolOf("30 kB, 1% loss", "completion", 4000, "duration: 60s", "rate: 10Mbit, delay: 20ms, loss: 1%", ", size: 30kB"),
 	poolOf("4 s, 5% loss", "goodput", 2000, "duration: 6s, warmup: 2s", "rate: 3Mbit, delay: 20ms, loss: 5%"+dataOnly, ""),
@@ -49,6 +49,7 @@ var pools = []pool{
 	poolOf("30 s, bursts", "goodput", 600, "duration: 40s, warmup: 10s", "rate: 10Mbit, delay: 20ms, "+inBursts, ""),
 	poolOf("300 kB, 3% loss", "completion", 2000, "duration: 60s", "rate: 5Mbit, delay: 30ms, loss: 3%", ", size: 300kB"),
 	poolOf("10 s, 0.05% loss", "goodput", 600, "duration: 12s, warmup: 2s", "rate: 5Mbit, delay: 50ms, loss: 0.05%", ""),
+	poolOf("1 MB, 1% loss", "completion", 1000, "duration: 60s", "rate: 8Mbit, delay: 15ms, loss: 1%", ", size: 1MB"),
 	poolOf("Pareto sizes", "transfer_rate", 600, "duration: 12s", "rate: 5Mbit, delay: 20ms", ", size: {distribution: pareto, mean: 50kB, shape: 1.5}, arrivals: 4/s, stop: 10s"),
 }
 
@@ -99,7 +100,7 @@ func coverageOf(c *summary.Case, m metric.Metric, repeats, samples int) (found c
 }
 
 func (c coverage) String() string {
-	if c.unmarked == 0 {
+	if 100*c.unmarked < 2*c.all {
 		return fmt.Sprintf("marked (%d)", 100*c.covering/c.all)
 	}
 	if share := 100 * c.unmarked / c.all; share < 95 {

@@ -2,13 +2,24 @@ package metric
 
 import "github.com/wale/wale/harness/results"
 
-// leastClustering is how much likelier than other packets the one after a loss must be lost, for losses to come in bursts.
-const leastClustering = 0.2
+const (
+	// leastEvents must lie behind a figure, in all its repeats together. Among fewer, a kind that is one in twenty,
+	// such as the loss of a retransmission, is too often absent.
+	leastEvents = 50
+	// leastLostHandshakes must be expected among short transfers. Each costs a second, so it is a kind of its own.
+	leastLostHandshakes = 10
+	// shortTransfer is the longest for which that second is a tenth.
+	shortTransfer results.Seconds = 10
+	// leastClustering is how much likelier than other packets the one after a loss must be lost, for losses to come in bursts.
+	leastClustering = 0.2
+)
 
 // Events counts the random events that some flows met, over runs. The zero value has none.
 type Events struct {
 	// data and replies are the events of links, in each direction. drawn counts the flows of random start or size.
 	data, replies, drawn eventCount
+	// handshakes is how many of short transfers' first packets, or of the replies to them, the rate of loss would hit.
+	handshakes eventCount
 	// The rest is of the links that lose data at random.
 	losses, bursts, attempts float64
 	// isRepaired is set if a sender answers losses.
@@ -27,10 +38,13 @@ func (e eventCount) isBelow(least float64) bool { return e.possible && e.count <
 
 // Add takes in one run. The flows get their share of the events on a link that others use too.
 func (e *Events) Add(s Subject) {
-	sent := map[hop]float64{}
+	sent, short := map[hop]float64{}, map[hop]float64{}
 	for i := range s.Flows {
 		f := &s.Flows[i]
 		eachHop(f, func(h hop) { sent[h] += float64(f.PacketsSent) })
+		if f.Completion != nil && *f.Completion < shortTransfer {
+			eachHop(f, func(h hop) { short[h]++ })
+		}
 		e.isRepaired = e.isRepaired || f.Retransmits > 0 || (f.Observed && f.Protocol == "tcp")
 		// Results that have no count of them are from before any events were counted.
 		if f.Random && s.Run.RandomFlows > 0 {
@@ -49,6 +63,9 @@ func (e *Events) Add(s Subject) {
 		if link.Chance == nil {
 			continue
 		}
+		if transfers := short[hop{link.From, link.To}] + short[hop{link.To, link.From}]; transfers > 0 && link.DroppedLoss > 0 {
+			e.handshakes.add(transfers * float64(link.DroppedLoss) / attemptsOn(link))
+		}
 		if share, carriesData := shares[hop{link.From, link.To}]; carriesData {
 			e.addOfData(link, share)
 		} else if share, carriesReplies := shares[hop{link.To, link.From}]; carriesReplies {
@@ -61,13 +78,21 @@ func (e *Events) addOfData(link *results.Link, share float64) {
 	e.data.add(share * float64(link.Chance.Events))
 	e.losses += float64(link.Chance.Losses)
 	e.bursts += float64(link.Chance.Bursts)
-	e.attempts += float64(link.Delivered + link.DroppedLoss + link.Retried)
+	e.attempts += attemptsOn(link)
 }
 
-// AreFewerThan reports whether the flows hang on a random process that gave fewer events. Those that hit replies
+func attemptsOn(link *results.Link) float64 {
+	return float64(max(link.Delivered+link.DroppedLoss+link.Retried, 1))
+}
+
+// AreFew reports whether the flows hang on a random process that gave too few events. Those that hit replies
 // count only if none can hit data, since a later reply makes up for a lost one.
-func (e *Events) AreFewerThan(least float64) bool {
-	return e.drawn.isBelow(least) || e.data.isBelow(least) || (!e.data.possible && e.replies.isBelow(least))
+func (e *Events) AreFew() bool {
+	ofLinks := e.data
+	if !ofLinks.possible {
+		ofLinks = e.replies
+	}
+	return ofLinks.isBelow(leastEvents) || e.drawn.isBelow(leastEvents) || e.handshakes.isBelow(leastLostHandshakes)
 }
 
 // StallInBursts reports whether losses come in bursts, to senders that wait for their repair.

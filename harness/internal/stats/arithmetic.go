@@ -34,3 +34,13 @@ func (e Estimate) isOneDraw() bool { return !e.HasInterval() && e.Spread != Fixe
 func (e Estimate) WithoutInterval() Estimate {
 	return Estimate{Value: e.Value, Samples: min(e.Samples, 1)}
 }
+
+// WithUnseen widens the interval for an outcome as large as the figure that no sample has shown. With 95% confidence,
+// what n samples lack has a chance below 3/n.
+func (e Estimate) WithUnseen() Estimate {
+	e.Margin = max(e.Margin, 3*math.Abs(e.Value)/float64(e.Samples))
+	if e.Spread == Alike {
+		e.Spread = Varied
+	}
+	return e
+}

@@ -47,6 +47,9 @@ func (c *Case) Figure(flow string, m metric.Metric) table.Cell {
 	if c.isDeterministic() && (figure.Samples == 1 || figure.IsUnvaried()) {
 		figure.Spread = stats.Fixed
 	}
+	if figure.Samples >= leastRepeatsOfBursts && c.events(flow).StallInBursts() {
+		figure = figure.WithUnseen()
+	}
 	return table.Cell{Figure: figure, Marks: c.marksOf(flow, m, figure)}
 }
 

@@ -10,14 +10,9 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-const (
-	// leastEvents must lie behind a figure, in all its repeats together. Among fewer, a kind that is one in twenty,
-	// such as the loss of a SYN or of a retransmission, is too often absent.
-	leastEvents = 50
-	// leastRepeatsOfBursts are needed where senders meet losses in bursts. Each further loss in a burst doubles a
-	// timeout, so the mean hangs on bursts that only hundreds of repeats contain.
-	leastRepeatsOfBursts = 500
-)
+// leastRepeatsOfBursts are needed where senders meet losses in bursts. Each further loss in a burst doubles a
+// timeout, so the mean hangs on bursts that only hundreds of repeats contain.
+const leastRepeatsOfBursts = 500
 
 // The marks on figures.
 var (
@@ -31,8 +26,7 @@ var (
 	}
 	FewEvents = table.Mark{
 		Symbol: "*", Word: "few-events",
-		Meaning: fmt.Sprintf("It hangs on fewer than %d random events, such as losses, so its interval may well miss. Run for longer, or add repeats; "+
-			"in sim, repeats: auto does that.", leastEvents),
+		Meaning: "It hangs on few random events, such as losses, so its interval may well miss. Run for longer, or add repeats; in sim, repeats: auto does that.",
 	}
 	Bursts = table.Mark{
 		Symbol: "^", Word: "loss-bursts",
@@ -77,35 +71,27 @@ func (c *Case) marksOf(flow string, m metric.Metric, figure stats.Estimate) []ta
 	if !m.IsOfCommands() && (m.Name == "goodput" || m.Name == "throughput") && slices.ContainsFunc(c.Trusted, exceeds) {
 		marks = append(marks, AboveRate)
 	}
-	if !figure.HasInterval() {
-		return marks
-	}
-	if ofEvents := c.markOfEvents(flow); ofEvents != nil {
-		return append(marks, ofEvents...)
-	}
-	if figure.Spread == stats.Skewed {
+	// The events go first, since repeats that met nothing rare look fine.
+	switch {
+	case !figure.HasInterval():
+	case c.events(flow).AreFew():
+		marks = append(marks, FewEvents)
+	case c.events(flow).StallInBursts() && figure.Samples < leastRepeatsOfBursts:
+		marks = append(marks, Bursts)
+	case figure.Spread == stats.Skewed:
 		marks = append(marks, Skewed)
 	}
 	return marks
 }
 
-// markOfEvents returns one mark or none. It goes by what the runs met, since repeats that met nothing rare look fine.
-func (c *Case) markOfEvents(flow string) []table.Mark {
-	if marks, known := c.chance[flow]; known {
-		return marks
+// events returns the random ones that some flows met in all trusted runs.
+func (c *Case) events(flow string) *metric.Events {
+	if c.met[flow] == nil {
+		c.met[flow] = &metric.Events{}
+		for _, run := range c.Trusted {
+			subject, _ := c.Subject(run, flow)
+			c.met[flow].Add(subject)
+		}
 	}
-	var met metric.Events
-	for _, run := range c.Trusted {
-		subject, _ := c.Subject(run, flow)
-		met.Add(subject)
-	}
-	var marks []table.Mark
-	switch {
-	case met.AreFewerThan(leastEvents):
-		marks = []table.Mark{FewEvents}
-	case met.StallInBursts() && len(c.Trusted) < leastRepeatsOfBursts:
-		marks = []table.Mark{Bursts}
-	}
-	c.chance[flow] = marks
-	return marks
+	return c.met[flow]
 }

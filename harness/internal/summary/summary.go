@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/protocols"
 )
@@ -33,8 +33,8 @@ type Case struct {
 	Trusted []*results.Run
 	// flows has each run's flows and groups by lower-case name, once asked for.
 	flows map[*results.Run]map[string][]results.Flow
-	// chance has the mark, if any, that each subject gets for its random events, once asked for.
-	chance map[string][]table.Mark
+	// met has the random events of each subject, once asked for.
+	met map[string]*metric.Events
 }
 
 // New groups the runs.
@@ -59,7 +59,7 @@ func New(r *results.Results) *Summary {
 }
 
 func newCase(params results.Value, runs []*results.Run) *Case {
-	c := &Case{Params: params, Runs: runs, flows: map[*results.Run]map[string][]results.Flow{}, chance: map[string][]table.Mark{}}
+	c := &Case{Params: params, Runs: runs, flows: map[*results.Run]map[string][]results.Flow{}, met: map[string]*metric.Events{}}
 	c.Trusted = c.with(results.Faithful)
 	if len(c.Trusted) == 0 {
 		c.Trusted = c.with(results.Degraded)
