@@ -15,9 +15,11 @@ func evaluateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "evaluate PROTOCOL...",
 		Short: "Score congestion controls on the criteria of RFC 9743",
-		Long: "Score congestion controls on the criteria of RFC 9743, and write one page: criteria down, protocols across.\n" +
+		Long: "Score congestion controls on the criteria of RFC 9743, and say what rules each one out.\n" +
+			"The protocols constant-rate and constant-window are controls: they ignore congestion.\n" +
 			"A missed criterion is no failure: the exit code is 1 only if a run failed.",
-		Example: "  wale evaluate cubic bbr\n  wale evaluate ratcp '{name: ratcp, beta: 4}' --only loss,rivals\n  wale evaluate linux-cubic",
+		Example: "  wale evaluate cubic bbr\n  wale evaluate vegas constant-rate constant-window\n" +
+			"  wale evaluate ratcp '{name: ratcp, beta: 4}' --only loss,rivals\n  wale evaluate linux-cubic",
 	}
 	options, flags := harness.Options{Log: os.Stderr}, command.Flags()
 	overrides := addSetFlag(command)
@@ -33,7 +35,10 @@ func evaluateCommand() *cobra.Command {
 			return err
 		}
 		if options.Mode == "" {
-			options.Mode = map[bool]results.Mode{false: results.Sim, true: results.Live}[evaluation.NeedsLive()]
+			options.Mode = results.Sim
+			if evaluation.NeedsLive() {
+				options.Mode = results.Live
+			}
 		}
 		if strings.EqualFold(string(options.Mode), string(results.Live)) {
 			if code, ran := harness.Elevate(); ran {

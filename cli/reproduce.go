@@ -102,7 +102,8 @@ func choosePapers(names []string, all, live bool) ([]harness.Paper, error) {
 		}
 	}
 	if all || len(names) == 0 {
-		own = append(own, harness.Paper{Title: "The scorecard", Scorecard: []string{"reno", "cubic", "bbr", "alpha", "ratcp", "vegas-delta", "sstp"}})
+		scored := []string{"reno", "cubic", "bbr", "alpha", "ratcp", "vegas-delta", "sstp", "constant-rate", "constant-window"}
+		own = append(own, harness.Paper{Title: "The scorecard", Scorecard: scored})
 	}
 	return append(own, papers...), nil
 }

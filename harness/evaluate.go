@@ -64,7 +64,7 @@ type Scorecard struct {
 	rendered report.Scorecard
 }
 
-// String returns the table, for a terminal.
+// String returns what rules each protocol out, and the table, for a terminal.
 func (s *Scorecard) String() string { return s.rendered.Terminal() }
 
 // Run runs the scenarios one after another. It takes no Shard, and captures only if asked to.
@@ -91,7 +91,8 @@ func (e *Evaluation) Run(ctx context.Context, options Options) (*Scorecard, erro
 		options.Out = filepath.Join(folder.Dir, results.RunsFolder, s.Name())
 		r, err := Run(ctx, s, options)
 		if err == nil {
-			card.Finished, err = card.Finished && r.Results.Count(results.Failed) == 0, card.rendered.Add(r.rendered)
+			card.Finished = card.Finished && r.Results.Count(results.Failed) == 0
+			err = card.rendered.Add(r.rendered, s.parsed.In(options.Mode).Cases)
 		}
 		if err != nil {
 			_, _ = fmt.Fprintf(options.Log, "The scorecard is not complete. Go on with --resume --out %s\n", folder.Dir)

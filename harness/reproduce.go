@@ -25,7 +25,10 @@ const indexHeading = "# Results of the built-in experiments\n"
 const indexIntroduction = "`wale reproduce` makes these pages. It reruns the experiments of the papers whose protocols wale carries, " +
 	"and sets each paper's numbers beside its model's, the simulation's and the live testbed's.\n"
 
-const scorecardFolder = "scorecard"
+const (
+	scorecardFolder  = "scorecard"
+	scorecardPicture = "outcomes.svg"
+)
 
 // Paper is experiments that belong together.
 type Paper struct {
@@ -190,8 +193,6 @@ func (r *Reproduction) score(ctx context.Context, protocols []string, tables io.
 		r.files[scorecardFolder+"/"+name] = content
 	}
 	_, _ = fmt.Fprintln(tables, card)
-	r.files[scorecardFolder+"/outcomes.svg"] = card.rendered.Picture()
-	return fmt.Sprintf("![Each protocol's outcome on each criterion](%s/outcomes.svg)\n\n%s The criteria are those of RFC 9743, and the thresholds ours. "+
-		"Routers help α-control and RATCP on all paths but one, as the Internet's do not.\n\n[All figures, plots and scenarios](%[1]s/%[3]s)\n",
-		scorecardFolder, table.EscapeMarkdown(card.rendered.Tally()), report.PageName), nil
+	r.files[scorecardFolder+"/"+scorecardPicture] = card.rendered.Picture()
+	return card.rendered.IndexEntry(scorecardFolder, scorecardPicture), nil
 }

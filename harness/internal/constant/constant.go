@@ -17,9 +17,10 @@ const (
 	Window = "constant-window"
 )
 
+// Of the values tried, these meet the most criteria. docs/scorecard.md has the search.
 const (
-	defaultRate   = 5 * units.Mbit
-	defaultWindow = 40
+	defaultRate   = 11 * units.Mbit
+	defaultWindow = 90
 )
 
 // DefineRate returns UDP with a rate that, unlike the default of udp, owes nothing to the path.

@@ -14,51 +14,18 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-const scorecardDescription = "The criteria follow RFC 9743, which sets no numbers: the thresholds are ours. " +
-	"Unless its scenario says otherwise, a path has 10 Mbit/s, an RTT of 40 ms and a drop-tail buffer of one bandwidth-delay product. " +
-	"Routers help α-control and RATCP on all paths but the last, and SSTP is told its share; the Internet does neither."
-
 const scoreColumn = "score"
 
-// grade is the outcome of a criterion for one protocol.
-type grade struct{ word, symbol string }
-
-var (
-	met       = grade{"met", "✓"}
-	missed    = grade{"missed", "✗"}
-	undecided = grade{"inconclusive", "?"}
-)
-
-func gradeOf(f *summary.Finding) grade {
-	switch {
-	case f.IsInconclusive():
-		return undecided
-	case f.Outcome == summary.Held:
-		return met
-	}
-	return missed
-}
-
-// Scorecard sets the expectations of several scenarios against the protocols that they all sweep.
+// Scorecard shows a scorecard.Card, with the plots and scenarios behind it.
 type Scorecard struct {
-	protocols []string
-	criteria  []criterion
+	card      scorecard.Card
 	scenarios []*Report
+	plots     [][]string        // file names, by criterion and column
 	linked    map[string][]byte // plots and scenario files
 }
 
-type criterion struct {
-	scenario *Report
-	scores   []scored // by protocol
-}
-
-type scored struct {
-	summary.Finding
-	where, plot string
-}
-
-// Add gives the scorecard a row for each of a report's expectations.
-func (s *Scorecard) Add(r *Report) error {
+// Add gives the scorecard the criteria of a report, whose scenario has those cases.
+func (s *Scorecard) Add(r *Report, cases []scenario.Case) error {
 	text, err := scenario.Format(r.Scenario)
 	if err != nil {
 		return err
@@ -66,24 +33,22 @@ func (s *Scorecard) Add(r *Report) error {
 	if s.linked == nil {
 		s.linked = map[string][]byte{}
 	}
-	s.scenarios, s.linked[scenarioPath(r)], s.protocols = append(s.scenarios, r), text, nil
-	rows := make([]criterion, len(r.Expectations))
-	for column, protocol := range r.Scenario.Get("sweep").Get(scorecard.Protocol).Items {
-		s.protocols = append(s.protocols, protocol.Name())
-		own := r.only(func(run *results.Run) bool { return run.Params.Get(scorecard.Protocol).Matches(protocol) })
-		for i, expectation := range r.Expectations {
-			found := scored{Finding: own.Test(expectation)}
-			if found.Worst != nil {
-				found.where, found.plot = otherValues(found.Worst), s.plot(own, found.Worst, column)
+	s.scenarios = append(s.scenarios, r)
+	s.linked[scenarioPath(r.name())] = text
+	s.card.Add(r.Results, cases, r.Expectations)
+	for _, criterion := range s.card.Criteria[len(s.plots):] {
+		plots := make([]string, len(criterion.Scores))
+		for column, score := range criterion.Scores {
+			if worst := score.Deciding().Worst; worst != nil {
+				plots[column] = s.plot(r, worst, column)
 			}
-			rows[i].scenario, rows[i].scores = r, append(rows[i].scores, found)
 		}
+		s.plots = append(s.plots, plots)
 	}
-	s.criteria = append(s.criteria, rows...)
 	return nil
 }
 
-func scenarioPath(r *Report) string { return "scenarios/" + slug.Of(r.name()) + ".yaml" }
+func scenarioPath(name string) string { return "scenarios/" + slug.Of(name) + ".yaml" }
 
 // only returns the report of some of the runs, without findings.
 func (r *Report) only(keeps func(*results.Run) bool) *Report {
@@ -93,6 +58,9 @@ func (r *Report) only(keeps func(*results.Run) bool) *Report {
 }
 
 func otherValues(c *summary.Case) string {
+	if c == nil {
+		return ""
+	}
 	var values []string
 	for i, variable := range c.Params.Keys {
 		if variable != scorecard.Protocol {
@@ -104,14 +72,15 @@ func otherValues(c *summary.Case) string {
 
 // plot draws the course of a case, and returns the file's name. The column tells apart protocols whose slugs are alike.
 func (s *Scorecard) plot(r *Report, c *summary.Case, column int) string {
-	name := "plots/" + slug.ASCII(fmt.Sprint(r.name(), " ", otherValues(c), " ", column+1, " ", s.protocols[column])) + ".svg"
+	protocol := s.card.Columns[column].Name
+	name := "plots/" + slug.ASCII(fmt.Sprint(r.name(), " ", otherValues(c), " ", column+1, " ", protocol)) + ".svg"
 	if s.linked[name] != nil {
 		return name
 	}
 	one := r.only(func(run *results.Run) bool { return run.Params.Equals(c.Params) })
 	for _, g := range one.runGalleries(one.layout()) {
 		for _, p := range g.Plots {
-			p.Title = strings.TrimSuffix(r.name()+": "+s.protocols[column]+", "+otherValues(c), ", ")
+			p.Title = strings.TrimSuffix(r.name()+": "+protocol+", "+otherValues(c), ", ")
 			p.Titled = true
 			s.linked[name] = p.SVG()
 			return name
@@ -120,49 +89,73 @@ func (s *Scorecard) plot(r *Report, c *summary.Case, column int) string {
 	return ""
 }
 
-func (s scored) String() string {
-	if !s.Measured.Figure.Known() {
-		return "- " + missed.symbol
+// withHelp returns a finding's figure, marked if routers helped.
+func withHelp(f *summary.Finding, score scorecard.Score) table.Cell {
+	cell := f.Measured
+	if score.RoutersHelped {
+		cell.Marks = append(slices.Clone(cell.Marks), routersHelped)
 	}
-	printed := printedBesideBound(&s.Finding)
-	return printed.Value + printed.Marks + " " + gradeOf(&s.Finding).symbol
+	return cell
+}
+
+// scoreCell has a figure for each of the criterion's bounds, and then the grade.
+func scoreCell(score scorecard.Score, plot string) table.Cell {
+	cell := table.Cell{Link: plot}
+	var figures []string
+	for _, finding := range score.Findings {
+		finding.Measured = withHelp(&finding, score)
+		printed := printedBesideBound(&finding)
+		figures = append(figures, printed.Value+printed.Marks)
+		cell.Marks = append(cell.Marks, finding.Measured.Marks...)
+	}
+	cell.Text = strings.Join(figures, ", ") + " " + grades[score.Grade()].symbol
+	return cell
+}
+
+// bounds names the phases that the criterion's name does not imply.
+func bounds(criterion scorecard.Criterion) string {
+	var parts []string
+	for i, f := range criterion.Scores[0].Findings {
+		words := []string{f.Figure.Metric.Title, wanted(&f)}
+		if f.IsRatio {
+			words = append(words, f.Under.Phase)
+		} else if i > 0 {
+			words = append(words, f.Figure.Phase)
+		}
+		parts = append(parts, strings.TrimSpace(strings.Join(words, " ")))
+	}
+	return strings.Join(parts, ", ")
 }
 
 func (s *Scorecard) grid() *table.Table {
-	t := &table.Table{Title: "Scorecard", Columns: []table.Column{{Name: "criterion", Title: "criterion"}, {Name: "wanted", Title: "wanted"}}}
-	for _, protocol := range s.protocols {
-		t.Columns = append(t.Columns, table.Column{Role: table.Remark, Name: scoreColumn, Title: protocol})
+	t := &table.Table{Title: "Criteria", Notes: scoreNotes, Columns: []table.Column{{Name: "criterion", Title: "criterion"}, {Name: "wanted", Title: "wanted"}}}
+	for _, column := range s.card.Columns {
+		t.Columns = append(t.Columns, table.Column{Role: table.Remark, Name: scoreColumn, Title: columnTitle(column)})
 	}
-	for _, c := range s.criteria {
-		first := &c.scores[0].Finding
-		row := []table.Cell{{Text: first.Name, Link: scenarioPath(c.scenario)}, table.Text(first.Figure.Metric.Title + " " + wanted(first))}
-		for _, found := range c.scores {
-			row = append(row, table.Cell{Text: found.String(), Marks: found.Measured.Marks, Link: found.plot})
+	for i, criterion := range s.card.Criteria {
+		row := []table.Cell{{Text: criterion.Name, Link: scenarioPath(criterion.Scenario)}, table.Text(bounds(criterion))}
+		for column, score := range criterion.Scores {
+			row = append(row, scoreCell(score, s.plots[i][column]))
 		}
 		t.Rows = append(t.Rows, row)
-	}
-	tally := []table.Cell{table.Text("Criteria met"), table.Text(fmt.Sprint("of ", len(s.criteria)))}
-	for column := range s.protocols {
-		tally = append(tally, table.Text(fmt.Sprint(s.meeting(column))))
-	}
-	t.Rows = append(t.Rows, tally)
-	t.Notes = []string{
-		"✓ met; ✗ missed; ? the 95% interval straddles the threshold; - not measured, as when a flow never finished.",
-		"A figure is the mean over repeats, in the worst of the criterion's cases; scorecard.csv has the interval and the case. Efficiency is the share of packets not dropped.",
 	}
 	return t
 }
 
+// csv has a row for each criterion and protocol, with the bound that decided it.
 func (s *Scorecard) csv() string {
 	t := &table.Table{Columns: []table.Column{{Name: "criterion"}, {Name: "protocol"}, {Name: "value", Role: table.Figure}}}
 	for _, name := range []string{"outcome", "metric", "unit", "wanted", "case", "scenario", "plot"} {
 		t.Columns = append(t.Columns, table.Column{Name: name, Role: table.Remark})
 	}
-	for _, c := range s.criteria {
-		for i, found := range c.scores {
-			row := []table.Cell{table.Text(found.Name), table.Text(s.protocols[i]), found.Measured}
-			f := &found.Finding
-			for _, text := range []string{gradeOf(f).word, f.Figure.Metric.Name, f.Unit(), wanted(f), found.where, scenarioPath(c.scenario), found.plot} {
+	for i, criterion := range s.card.Criteria {
+		for column, score := range criterion.Scores {
+			f := score.Deciding()
+			row := []table.Cell{table.Text(criterion.Name), table.Text(s.card.Columns[column].Name), withHelp(f, score)}
+			for _, text := range []string{
+				grades[score.Grade()].word, f.Figure.Metric.Name, f.Unit(), wanted(f),
+				otherValues(f.Worst), scenarioPath(criterion.Scenario), s.plots[i][column],
+			} {
 				row = append(row, table.Text(text))
 			}
 			t.Rows = append(t.Rows, row)
@@ -174,13 +167,14 @@ func (s *Scorecard) csv() string {
 func (s *Scorecard) paths() *table.Table {
 	t := &table.Table{Title: "Scenarios", Columns: []table.Column{{Name: "scenario", Title: "scenario"}, {Role: table.Remark, Name: "description", Title: "what happens"}}}
 	for _, r := range s.scenarios {
-		t.Rows = append(t.Rows, []table.Cell{{Text: r.name(), Link: scenarioPath(r)}, table.Text(r.Scenario.Get("description").Text)})
+		t.Rows = append(t.Rows, []table.Cell{{Text: r.name(), Link: scenarioPath(r.name())}, table.Text(r.Scenario.Get("description").Text)})
 	}
+	t.Notes = []string{"Unless it is said otherwise, a buffer is drop-tail and holds one bandwidth-delay product (BDP), and our TCPs have the modern stack."}
 	return t
 }
 
 func (s *Scorecard) page() *page {
-	p := &page{Name: "Scorecard", Description: scorecardDescription, Lead: []string{s.Tally()}, Tables: []*table.Table{s.grid()}}
+	p := &page{Name: "Scorecard", Lead: s.verdicts(), Tables: []*table.Table{s.grid()}}
 	all := &results.Results{}
 	for _, r := range s.scenarios {
 		all.Mode, all.Runs = r.Mode, append(all.Runs, r.Runs...)
@@ -188,7 +182,7 @@ func (s *Scorecard) page() *page {
 			p.Troubles = append(p.Troubles, r.name()+": "+trouble)
 		}
 	}
-	p.Facts = []string{(&Report{Summary: &summary.Summary{Results: all}}).overview()}
+	p.Facts = []string{scorecardBasis, (&Report{Summary: &summary.Summary{Results: all}}).overview()}
 	return p
 }
 
@@ -202,14 +196,14 @@ func (s *Scorecard) Terminal() string {
 		row[0].Text += " (" + row[1].Text + ")"
 		t.Rows[i] = slices.Delete(row, 1, 2)
 	}
-	p.Facts = append(p.Facts, p.Description)
+	t.Title = p.Name
 	return p.terminal()
 }
 
 // Files returns, by name, those that show the scorecard in a repository. The same runs give the same bytes.
 func (s *Scorecard) Files() map[string][]byte {
 	p, files := s.page(), maps.Clone(s.linked)
-	p.Tables[0].Title, p.Tables = "Criteria", append(p.Tables, s.paths())
+	p.Tables = append(p.Tables, s.paths(), uncovered())
 	files[PageName], files["scorecard.csv"] = p.markdown(), []byte(s.csv())
 	return files
 }
@@ -217,6 +211,19 @@ func (s *Scorecard) Files() map[string][]byte {
 // HTML returns the page that links to the Files.
 func (s *Scorecard) HTML() ([]byte, error) {
 	p := s.page()
-	p.Tables[0].Title, p.Tables, p.Facts = "Criteria", append(p.Tables, s.paths()), append(p.Facts, s.scenarios[0].machine())
+	p.Tables = append(p.Tables, s.paths(), uncovered())
+	p.Facts = append(p.Facts, s.scenarios[0].machine())
 	return p.html()
+}
+
+// IndexEntry returns the Markdown for an index, beside which a folder has the Files and the Picture.
+func (s *Scorecard) IndexEntry(folder, picture string) string {
+	var out strings.Builder
+	for _, paragraph := range s.verdicts() {
+		fmt.Fprintf(&out, "- %s\n", table.EscapeMarkdown(paragraph))
+	}
+	fmt.Fprintf(&out, "\n%s\n\n", table.EscapeMarkdown(scorecardBasis))
+	fmt.Fprintf(&out, "![Each protocol's outcome on each criterion](%s/%s)\n\n", folder, picture)
+	fmt.Fprintf(&out, "[All figures, plots and scenarios](%s/%s)\n", folder, PageName)
+	return out.String()
 }

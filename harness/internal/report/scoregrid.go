@@ -4,51 +4,101 @@ import (
 	"fmt"
 	"html"
 	"strings"
+
+	"github.com/wale/wale/harness/internal/scorecard"
 )
 
-// Picture draws the outcomes alone, as an SVG for a front page.
-func (s *Scorecard) Picture() []byte {
-	const left, top, cellWidth, cellHeight = 260, 22, 70, 16
-	fills := map[grade]string{met: "#cfe8dc", missed: "#f0a58c", undecided: "#f6e6a8"}
-	var out strings.Builder
-	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" font-family="Liberation Sans, Arial, sans-serif" font-size="12" text-anchor="middle">`+
-		"\n<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n", left+cellWidth*len(s.protocols)+4, top+cellHeight*(len(s.criteria)+1)+6)
-	write := func(x, row int, attributes, text string) {
-		fmt.Fprintf(&out, "<text x=\"%d\" y=\"%d\"%s>%s</text>\n", x, top+cellHeight*(row+1)-4, attributes, html.EscapeString(text))
-	}
-	const bold, rightAligned = ` font-weight="bold"`, ` text-anchor="end"`
-	for row, c := range s.criteria {
-		write(left-6, row, rightAligned, c.scores[0].Name)
-	}
-	write(left-6, len(s.criteria), rightAligned+bold, fmt.Sprintf("Criteria met, of %d", len(s.criteria)))
-	for column, protocol := range s.protocols {
-		x := left + cellWidth*column
-		write(x+cellWidth/2, -1, bold, protocol)
-		for row, c := range s.criteria {
-			g := gradeOf(&c.scores[column].Finding)
-			fmt.Fprintf(&out, `<rect x="%d" y="%d" width="%d" height="%d" fill="%s"/>`, x, top+cellHeight*row, cellWidth-2, cellHeight-1, fills[g])
-			write(x+cellWidth/2, row, "", g.symbol)
-		}
-		write(x+cellWidth/2, len(s.criteria), bold, fmt.Sprint(s.meeting(column)))
-	}
-	return []byte(out.String() + "</svg>\n")
+// The picture's measures, in pixels.
+const (
+	gridMargin     = 6
+	gridNamesWidth = 270
+	gridCellWidth  = 72
+	gridLineHeight = 16
+	// gridLetterWidth is a little above the font's mean, so that a line of prose fits.
+	gridLetterWidth = 6
+)
+
+const (
+	boldText     = ` font-weight="bold" text-anchor="middle"`
+	centredText  = ` text-anchor="middle"`
+	rightAligned = ` text-anchor="end"`
+)
+
+// scorePicture is drawn line by line, from the top.
+type scorePicture struct {
+	body        strings.Builder
+	width, line int
 }
 
-// meeting counts the criteria that the protocol of a column meets.
-func (s *Scorecard) meeting(column int) (count int) {
-	for _, c := range s.criteria {
-		if gradeOf(&c.scores[column].Finding) == met {
+// Picture draws what rules each protocol out, and the grades without their figures, as an SVG that can stand alone.
+func (s *Scorecard) Picture() []byte {
+	p := &scorePicture{width: gridNamesWidth + gridCellWidth*len(s.card.Columns) + gridMargin}
+	for _, verdict := range s.verdicts() {
+		p.paragraph(verdict)
+	}
+	p.line++
+	p.headings(s.card.Columns)
+	for _, criterion := range s.card.Criteria {
+		p.row(criterion)
+	}
+	p.line++
+	p.paragraph("✓ met; ✗ missed; ? undecided. " + routersHelped.Symbol + " " + routersHelped.Meaning)
+	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" font-family="Liberation Sans, Arial, sans-serif" font-size="12">
+<rect width="100%%" height="100%%" fill="white"/>
+%s</svg>
+`, p.width, p.top()+gridMargin, &p.body)
+}
+
+func (p *scorePicture) top() int { return gridMargin + gridLineHeight*p.line }
+
+func cellLeft(column int) int { return gridNamesWidth + gridCellWidth*column }
+
+func (p *scorePicture) write(x int, attributes, text string) {
+	fmt.Fprintf(&p.body, "<text x=\"%d\" y=\"%d\"%s>%s</text>\n", x, p.top()+gridLineHeight-4, attributes, html.EscapeString(text))
+}
+
+// paragraph indents all lines but the first.
+func (p *scorePicture) paragraph(text string) {
+	left, words := gridMargin, strings.Fields(text)
+	for len(words) > 0 {
+		room, count := (p.width-left-gridMargin)/gridLetterWidth, 1
+		for count < len(words) && len(strings.Join(words[:count+1], " ")) <= room {
 			count++
 		}
+		p.write(left, "", strings.Join(words[:count], " "))
+		p.line++
+		left, words = 4*gridMargin, words[count:]
 	}
-	return count
 }
 
-// Tally says how many criteria each protocol meets.
-func (s *Scorecard) Tally() string {
-	var parts []string
-	for column, protocol := range s.protocols {
-		parts = append(parts, fmt.Sprint(protocol, " ", s.meeting(column)))
+// headings take two lines, since the controls' names are wider than a cell.
+func (p *scorePicture) headings(columns []scorecard.Column) {
+	for i, column := range columns {
+		if column.IsControl {
+			p.write(cellLeft(i)+gridCellWidth/2, centredText, "control:")
+		}
 	}
-	return fmt.Sprintf("Criteria met, of %d: %s.", len(s.criteria), strings.Join(parts, ", "))
+	p.line++
+	for i, column := range columns {
+		attributes := boldText
+		if len(column.Name)*gridLetterWidth > gridCellWidth {
+			attributes += fmt.Sprintf(` textLength="%d" lengthAdjust="spacingAndGlyphs"`, gridCellWidth-4)
+		}
+		p.write(cellLeft(i)+gridCellWidth/2, attributes, column.Name)
+	}
+	p.line++
+}
+
+func (p *scorePicture) row(criterion scorecard.Criterion) {
+	p.write(gridNamesWidth-gridMargin, rightAligned, criterion.Name)
+	for column, score := range criterion.Scores {
+		shown := grades[score.Grade()]
+		fmt.Fprintf(&p.body, `<rect x="%d" y="%d" width="%d" height="%d" fill="%s"/>`, cellLeft(column), p.top(), gridCellWidth-2, gridLineHeight-1, shown.fill)
+		text := shown.symbol
+		if score.RoutersHelped {
+			text += " " + routersHelped.Symbol
+		}
+		p.write(cellLeft(column)+gridCellWidth/2, centredText, text)
+	}
+	p.line++
 }

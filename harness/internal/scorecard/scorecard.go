@@ -1,5 +1,9 @@
-// Package scorecard holds the scenarios by which a congestion control is judged. Each of their
-// expectations is a criterion, and each sweeps the variable Protocol.
+// Package scorecard judges congestion controls. It decides, and leaves the words to others.
+//
+//   - scenarios/ holds the paths. Each sweeps the variable Protocol, which its first flow uses. Its
+//     expectations are the criteria; those of one name make one criterion, and must all hold.
+//   - card.go grades each protocol on each criterion.
+//   - conditions.go says where a missed criterion rules a protocol out.
 package scorecard
 
 import (

@@ -1,6 +1,7 @@
 name: bufferbloat
-description: One flow behind a drop-tail buffer of ten times the bandwidth-delay product.
-duration: 40s
+description: One flow has 2 or 16 Mbit/s and an RTT of 60 ms, behind a buffer of 10
+  BDP.
+duration: 25s
 warmup: 10s
 seed: 1
 repeats: 5
@@ -8,16 +9,17 @@ tcp:
   stack: modern
 links:
 - between: [server, client]
-  rate: 10Mbit
-  delay: 20ms
+  rate: $rate
+  delay: 30ms
   buffer: 10bdp
 flows:
 - {name: tested, from: server, to: client, protocol: $protocol}
 sweep:
-  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp]
+  rate: [2Mbit, 16Mbit]
+  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp, constant-rate, constant-window]
 live:
   repeats: 2
 report:
   series: [queue]
 expect:
-- {name: Keeps a deep buffer short, metric: queue_delay_p50, at_most: 40ms}
+- {name: Keeps a deep buffer short, metric: queue_delay_p50, at_most: 60ms}

@@ -1,6 +1,6 @@
 name: cellular
 description: A made-up cellular link, whose rate changes each second, from 2 to 24
-  Mbit/s around a mean of 10. It has jitter, retries and a deep buffer.
+  Mbit/s around a mean of 10. It has an RTT of 40 ms, jitter, retries and a deep buffer.
 duration: 40s
 warmup: 10s
 seed: 1
@@ -30,11 +30,11 @@ links:
 flows:
 - {name: tested, from: server, to: client, protocol: $protocol}
 sweep:
-  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp]
+  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp, constant-rate, constant-window]
 live:
   repeats: 2
 report:
   series: [goodput]
 expect:
-- {name: Uses a cellular link, metric: goodput, at_least: 5Mbit}
+- {name: Uses a cellular link, metric: link_share, at_least: 50%}
 - {name: Keeps a cellular queue short, metric: queue_delay_p95, at_most: 200ms}

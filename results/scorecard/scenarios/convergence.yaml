@@ -1,7 +1,7 @@
 name: convergence
-description: A second flow joins after 15 s. The figure is from its second and third
-  seconds, or 25 to 75 round trips in.
-duration: 30s
+description: A second flow joins after 10 s, on 4 or 24 Mbit/s with an RTT of 40 ms.
+  The figure is from 25 to 75 round trips later.
+duration: 15s
 warmup: 0s
 seed: 1
 repeats: 5
@@ -9,17 +9,18 @@ tcp:
   stack: modern
 links:
 - between: [server, client]
-  rate: 10Mbit
+  rate: $rate
   delay: 20ms
 flows:
-- {name: tested, from: server, to: client, protocol: $protocol, count: 2, stagger: 15s}
+- {name: tested, from: server, to: client, protocol: $protocol, count: 2, stagger: 10s}
 phases:
-- {name: joined, from: 16s, to: 18s}
+- {name: joined, from: 11s, to: 13s}
 sweep:
-  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp]
+  rate: [4Mbit, 24Mbit]
+  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp, constant-rate, constant-window]
 live:
   repeats: 2
 report:
   series: [goodput]
 expect:
-- {name: Fair soon after a join, metric: jain, phase: joined, at_least: 0.8}
+- {name: Fair soon after a join, metric: jain, phase: joined, at_least: 0.9}

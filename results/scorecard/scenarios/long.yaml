@@ -1,5 +1,5 @@
 name: long
-description: One flow on a path with an RTT of 600 ms.
+description: One flow on 10 Mbit/s with an RTT of 600 ms.
 duration: 60s
 warmup: 0s
 seed: 1
@@ -13,10 +13,10 @@ links:
 flows:
 - {name: tested, from: server, to: client, protocol: $protocol}
 sweep:
-  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp]
+  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp, constant-rate, constant-window]
 live:
   repeats: 2
 report:
   series: [goodput]
 expect:
-- {name: Uses a long path, metric: goodput, at_least: 5Mbit}
+- {name: Uses a long path, metric: link_share, at_least: 50%}

@@ -1,24 +1,35 @@
 name: reordering
-description: One packet in a hundred comes 10 ms late.
-duration: 40s
-warmup: 10s
+description: On 20 Mbit/s with an RTT of 60 ms, one packet in ten comes half an RTT
+  late, or one in a hundred an RTT and a half.
+duration: 20s
+warmup: 5s
 seed: 1
 repeats: 5
 tcp:
   stack: modern
 links:
 - between: [server, client]
-  rate: 10Mbit
-  delay: 20ms
-  reorder: {share: 1%, delay: 10ms}
+  rate: 20Mbit
+  delay: 30ms
+  reorder: {share: $late.share, delay: $late.by}
   reverse: {reorder: false}
 flows:
 - {name: tested, from: server, to: client, protocol: $protocol}
 sweep:
-  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp]
+  late:
+  - {label: many, share: 10%, by: 30ms}
+  - {label: far, share: 1%, by: 90ms}
+  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp, constant-rate, constant-window]
 live:
   repeats: 2
 report:
   series: [goodput]
 expect:
-- {name: Stands reordering, metric: goodput, at_least: 5Mbit}
+- name: Stands reordering
+  metric: link_share
+  case: {late: many}
+  at_least: 50%
+- name: Stands very late packets
+  metric: link_share
+  case: {late: far}
+  at_least: 50%

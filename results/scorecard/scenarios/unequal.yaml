@@ -1,5 +1,5 @@
 name: unequal
-description: Two flows with RTTs of 20 and 160 ms share a link.
+description: Two flows with RTTs of 20 and 160 ms share 6 Mbit/s.
 duration: 60s
 warmup: 20s
 seed: 1
@@ -12,16 +12,16 @@ links:
 - between: [far, router]
   delay: 71ms
 - between: [router, client]
-  rate: 10Mbit
+  rate: 6Mbit
   delay: 9ms
 flows:
 - {name: near, from: near, to: client, protocol: $protocol}
 - {name: far, from: far, to: client, protocol: $protocol}
 sweep:
-  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp]
+  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp, constant-rate, constant-window]
 live:
   repeats: 2
 report:
   series: [goodput]
 expect:
-- {name: Fair at unequal RTTs, metric: jain, at_least: 0.8}
+- {name: Fair at unequal RTTs, metric: jain, at_least: 0.9}

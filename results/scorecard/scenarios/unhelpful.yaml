@@ -1,7 +1,7 @@
 name: unhelpful
 description: The sender's own link of 100 Mbit/s gives feedback, and the bottleneck
-  beyond it gives none.
-duration: 20s
+  beyond it gives none. That has 3 or 18 Mbit/s, and the RTT is 40 ms.
+duration: 15s
 warmup: 5s
 seed: 1
 repeats: 5
@@ -12,17 +12,18 @@ links:
   rate: 100Mbit
   delay: 1ms
 - between: [router, client]
-  rate: 10Mbit
+  rate: $rate
   delay: 19ms
   feedback: false
 flows:
 - {name: tested, from: server, to: client, protocol: $protocol}
 sweep:
-  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp]
+  rate: [3Mbit, 18Mbit]
+  protocol: [reno, cubic, bbr, alpha, ratcp, vegas-delta, sstp, constant-rate, constant-window]
 live:
   repeats: 2
 report:
   series: [goodput]
 expect:
-- {name: Uses a path whose routers do not help, metric: goodput, at_least: 5Mbit}
+- {name: Uses a path whose routers do not help, metric: link_share, at_least: 50%}
 - {name: Loses little there, metric: efficiency, at_least: 95%}
