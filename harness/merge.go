@@ -106,7 +106,11 @@ func foreignness(r, meant *Report) string {
 func (r *Report) copyFiles(to *store.Folder, wanted func(name string) bool) error {
 	var names []string
 	for written := range r.Results.Traces {
-		names = append(names, scenario.CopyOf(written))
+		name := scenario.CopyOf(written)
+		if info, err := os.Stat(filepath.Join(r.Dir, name)); err == nil && !info.Mode().IsRegular() { // a pipe would never end
+			return fmt.Errorf("%s is not a file, as the copy of a trace must be", filepath.Join(r.Dir, name))
+		}
+		names = append(names, name)
 	}
 	for i := range r.Results.Runs {
 		dir := filepath.Join(results.RunsFolder, r.Results.Runs[i].ID)

@@ -63,7 +63,8 @@ func openSweep(s *scenario.Scenario, runs []plan.Run, options Options) (*sweep, 
 	if err != nil {
 		return nil, nil, badInput(err)
 	}
-	if err = errors.Join(w.saveFiles(s.Files), w.folder.SaveResults(w.results())); err != nil {
+	// The results go first: without them, a folder whose disk fills up cannot be resumed.
+	if err = errors.Join(w.folder.SaveResults(w.results()), w.saveFiles(s.Files)); err != nil {
 		return nil, nil, errors.Join(err, w.folder.Close())
 	}
 	return w, w.pending(runs, options.Retries), nil

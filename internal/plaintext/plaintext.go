@@ -22,25 +22,34 @@ func ToUTF8(data []byte) ([]byte, error) {
 	if utf8.Valid(data) {
 		return data, nil
 	}
-	if text, isMostlyUTF8 := mendStrayBytes(data); isMostlyUTF8 {
-		return text, nil
-	}
-	return charmap.Windows1252.NewDecoder().Bytes(data)
+	return fromWindows1252(data), nil
 }
 
-// mendStrayBytes reads UTF-8 into which some Windows-1252 was pasted.
-func mendStrayBytes(data []byte) (text []byte, isMostlyUTF8 bool) {
-	sound, stray := 0, 0
+// fromWindows1252 keeps the characters of UTF-8 if they are the majority, as when some Windows-1252 was pasted into it.
+func fromWindows1252(data []byte) []byte {
+	sound, stray, high := 0, 0, 0
+	for rest := data; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		switch {
+		case size > 1:
+			sound++
+			high += size
+		case r == utf8.RuneError:
+			stray++
+			high++
+		}
+		rest = rest[size:]
+	}
+	text := make([]byte, 0, len(data)+2*high) // a character of Windows-1252 takes up to three bytes
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
-		if size > 1 {
-			sound++
-		} else if r == utf8.RuneError {
-			r, stray = charmap.Windows1252.DecodeByte(data[0]), stray+1
+		if size == 1 || sound < stray {
+			r, size = charmap.Windows1252.DecodeByte(data[0]), 1
 		}
-		text, data = utf8.AppendRune(text, r), data[size:]
+		text = utf8.AppendRune(text, r)
+		data = data[size:]
 	}
-	return text, sound >= stray
+	return text
 }
 
 // FirstGuess returns the first line on which ToUTF8 takes a byte for Windows-1252, or zero.
@@ -50,7 +59,8 @@ func FirstGuess(data []byte) int {
 	}
 	number := 0
 	for line := range bytes.Lines(data) {
-		if number++; !utf8.Valid(line) {
+		number++
+		if !utf8.Valid(line) {
 			return number
 		}
 	}

@@ -23,8 +23,13 @@ func (c *Case) checkLinks() error {
 			if silence := t.Of.Silence(); silence > time.Second && silence >= min(c.Duration/2, longSilence) {
 				warn("%v: the trace %s carries nothing until its first time, %v; {file: %[2]s, offset: %[4]dms} starts there", t.At, t.Path, silence, silence.Milliseconds())
 			}
-			if t.Of.Doubt != "" {
-				warn("%v: the trace %s %s", t.At, t.Path, t.Of.Doubt)
+			for _, warning := range t.Of.Warnings {
+				warn("%v: the trace %s %s", t.At, t.Path, warning)
+			}
+		}
+		if t := d.Delays; t != nil {
+			for _, warning := range t.Of.Warnings {
+				warn("%v: the delay trace %s %s", t.At, t.Path, warning)
 			}
 		}
 		for _, change := range d.Changes {

@@ -35,7 +35,7 @@ func (f File) Digest() string {
 	return fmt.Sprintf("%x", sha256.Sum256(f.object))
 }
 
-// Write makes a copy.
+// Write makes a copy, which of a trace has only the figures that were read.
 func (f File) Write(w io.Writer) error {
 	if f.trace != nil {
 		return f.trace.Write(w)
@@ -68,7 +68,11 @@ func exists(path string) bool {
 
 func (f Files) trace(written string, at Position) (*trace.Source, error) {
 	if f[written].trace == nil {
-		source, err := trace.Load(locate(written, at))
+		load := trace.Load
+		if at.Line == 0 { // the user typed it, whereas a file may be a stranger's
+			load = trace.LoadFileOrPipe
+		}
+		source, err := load(locate(written, at))
 		if err != nil {
 			return nil, err
 		}
@@ -86,6 +90,8 @@ func (f Files) object(written string, at Position) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", path, cmp.Or(errors.Unwrap(err), err))
 	} else if !info.Mode().IsRegular() || info.Size() > int64(maxObjectSize) {
 		return nil, fmt.Errorf("%s is not a file of at most %v", path, maxObjectSize)
+	} else if info.Size() == 0 { // some files of /proc say so, and never end
+		return nil, fmt.Errorf("%s is empty", path)
 	}
 	object, err := os.ReadFile(path)
 	if err != nil {

@@ -2,118 +2,247 @@ package trace
 
 import (
 	"errors"
+	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+	"time"
 )
 
-// notation is how a column writes figures that have a comma.
-type notation struct {
-	decimal string // point, comma, or empty until a figure has shown it
-	// doubtful are the rows with a figure such as 1,500, which was read with a decimal comma.
-	doubtful []int
-	example  string
-	line     int
-}
+// The values of the key decimal.
+const (
+	point = "point"
+	comma = "comma"
+)
 
 var (
-	groupedByCommas = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
-	groupedByPoints = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
-	typography      = strings.NewReplacer("\u00a0", "", "\u202f", "", "−", "-")
-	errNoNumber     = errors.New("is not a number")
+	typography  = strings.NewReplacer("\u00a0", "", "\u202f", "", "−", "-")
+	errNoNumber = errors.New("is not a number")
 )
+
+// column reads the figures in one column of a table.
+type column struct {
+	table *table
+	index int
+	to    *steps
+	// decimal is empty until a figure has a point or a comma.
+	decimal string
+	// unitOf is nil if cells may have no units. Units remembers its answers.
+	unitOf func(string) float64
+	units  map[string]float64
+	digits []byte
+}
+
+func (t *table) column(index int, o Options, unitOf func(string) float64, to *steps) *column {
+	return &column{table: t, index: index, to: to, decimal: o.Decimal, unitOf: unitOf, units: map[string]float64{}}
+}
+
+func (c *column) cell(row []string) string {
+	if c.index < len(row) {
+		return row[c.index]
+	}
+	return ""
+}
+
+// complain says what is wrong with a row's cell.
+func (c *column) complain(row []string, err error) error {
+	return fmt.Errorf("%s, in %s, %w", quote(c.cell(row)), c.table.describe(c.index), err)
+}
+
+// read returns NaN for a missing figure. The unit is the cell's own, or zero.
+func (c *column) read(row []string) (figure, unit float64, err error) {
+	cell := c.cell(row)
+	if isMissing(cell) {
+		return math.NaN(), 0, nil
+	}
+	number, word := cutUnit(cell)
+	if word != "" {
+		unit = c.unitNamed(word)
+		if unit == 0 {
+			return c.readCompound(row)
+		}
+	}
+	figure, err = c.parse(number)
+	if errors.Is(err, errNoNumber) {
+		err = c.complain(row, err)
+	}
+	return figure, unit, err
+}
+
+func (c *column) unitNamed(word string) float64 {
+	if c.units[word] == 0 && c.unitOf != nil && !strings.ContainsAny(word, "0123456789") {
+		c.units[word] = c.unitOf(word)
+	}
+	return c.units[word]
+}
+
+// readCompound reads a time such as 1m30s.
+func (c *column) readCompound(row []string) (figure, unit float64, err error) {
+	if c.unitOf == nil {
+		return 0, 0, c.complain(row, errNoNumber)
+	}
+	duration, err := time.ParseDuration(c.cell(row))
+	if err != nil || c.unitNamed("s") == 0 || !strings.HasSuffix(c.cell(row), "s") {
+		return 0, 0, c.complain(row, errors.New("is not a number, or has a unit that is unknown here or ambiguous"))
+	}
+	return float64(duration), 1, nil
+}
 
 func isMissing(cell string) bool {
 	return cell == "" || cell == "-" || (len(cell) <= len("null") && cell[0] > '9' && missingValue.MatchString(cell) && !strings.EqualFold(cell, "inf"))
 }
 
-// parse returns NaN for a missing figure.
-func (n *notation) parse(cell string, row, line int) (float64, error) {
-	if isMissing(cell) {
-		return math.NaN(), nil
+// cutUnit splits a cell such as "10 Mbps". It returns the whole cell unless that starts as a figure and ends in a word.
+func cutUnit(cell string) (number, unit string) {
+	if cell == "" || cell[len(cell)-1] <= '9' || !startsAsFigure(cell) {
+		return cell, ""
 	}
-	if strings.ContainsAny(cell, "\u00a0\u202f−") {
-		cell = typography.Replace(cell)
-	}
-	hasComma := strings.IndexByte(cell, ',') >= 0
-	switch {
-	case !hasComma && n.decimal != "comma":
-		if n.decimal == "" && strings.IndexByte(cell, '.') >= 0 && !groupedByPoints.MatchString(cell) {
-			n.decimal = "point"
+	for at, r := range cell {
+		isExponent := (r == 'e' || r == 'E') && at+1 < len(cell) && cell[at+1] <= '9'
+		if r > '9' && r != '\u00a0' && r != '\u202f' && !isExponent {
+			return strings.TrimSpace(cell[:at]), cell[at:]
 		}
-	case n.decimal != "point" && groupedByPoints.MatchString(cell):
-		cell, n.decimal = strings.Replace(strings.ReplaceAll(cell, ".", ""), ",", ".", 1), "comma"
-	case !hasComma:
-	case n.decimal != "comma" && groupedByCommas.MatchString(cell) && (n.decimal == "point" || strings.Count(cell, ",")+strings.Count(cell, ".") > 1):
-		cell, n.decimal = strings.ReplaceAll(cell, ",", ""), "point"
-	case n.decimal == "" && groupedByCommas.MatchString(cell):
-		n.doubtful, n.example, n.line = append(n.doubtful, row), cell, line
-		cell = strings.Replace(cell, ",", ".", 1)
-	case n.decimal != "point":
-		cell, n.decimal = strings.Replace(cell, ",", ".", 1), "comma"
 	}
-	figure, err := strconv.ParseFloat(cell, 64)
-	if err != nil || math.IsInf(figure, 0) || math.IsNaN(figure) || strings.ContainsAny(cell, "xX_") {
+	return cell, ""
+}
+
+func (c *column) parse(number string) (float64, error) {
+	hasPoint, hasComma, isPlain := false, false, true
+	for _, b := range []byte(number) {
+		hasPoint, hasComma = hasPoint || b == '.', hasComma || b == ','
+		isPlain = isPlain && b <= '9'
+	}
+	if !isPlain {
+		if strings.ContainsAny(number, "xX_") {
+			return 0, errNoNumber
+		}
+		number = typography.Replace(number)
+	}
+	if c.decimal == "" && (hasPoint || hasComma) {
+		if err := c.settleDecimal(number); err != nil {
+			return 0, err
+		}
+	}
+	var figure float64
+	var err error
+	switch {
+	case c.decimal == point && hasComma && isGrouped(number, ',', '.'):
+		figure, err = c.parseWithout(number, ',')
+	case c.decimal == comma && hasPoint && isGrouped(number, '.', ','):
+		figure, err = c.parseWithout(number, '.')
+	case c.decimal == comma && hasComma:
+		figure, err = c.parseWithout(number, 0)
+	default:
+		figure, err = strconv.ParseFloat(number, 64)
+	}
+	if err != nil || math.IsInf(figure, 0) || math.IsNaN(figure) {
 		return 0, errNoNumber
 	}
 	return figure, nil
 }
 
-// settle corrects the doubtful figures by what later ones have shown.
-func (n *notation) settle(figures []float64) error {
-	if n.doubtful != nil && n.decimal == "" {
-		return faultAt(n.line, "the comma in %.40q may mark a fraction or thousands; give decimal: comma or decimal: point", n.example)
+// parseWithout leaves out the mark between thousands, and takes any comma that remains for a point.
+func (c *column) parseWithout(number string, thousands byte) (float64, error) {
+	c.digits = c.digits[:0]
+	for _, b := range []byte(number) {
+		switch {
+		case b == thousands && b != 0:
+		case b == ',':
+			c.digits = append(c.digits, '.')
+		default:
+			c.digits = append(c.digits, b)
+		}
 	}
-	for _, row := range n.doubtful {
-		if n.decimal == "point" {
-			figures[row] = math.Round(figures[row] * 1000)
+	return strconv.ParseFloat(string(c.digits), 64)
+}
+
+// isGrouped is true of a number such as 1,234,567.8, with these marks.
+func isGrouped(number string, thousands, decimal byte) bool {
+	whole, fraction, _ := strings.Cut(strings.TrimLeft(number, "+-"), string(decimal))
+	if len(whole) < len("1,000") || len(whole)%4 == 0 || whole[0] == '0' || strings.Trim(fraction, "0123456789") != "" {
+		return false
+	}
+	for i, b := range []byte(whole) {
+		isMark := (len(whole)-i)%4 == 0
+		if (isMark && b != thousands) || (!isMark && !isDigit(b)) {
+			return false
+		}
+	}
+	return true
+}
+
+// decimalShownBy returns nothing for a cell that is no number, has no mark, or is like 1,500 or 1.500.
+func decimalShownBy(cell string) string {
+	number, _ := cutUnit(cell)
+	points, commas := strings.Count(number, "."), strings.Count(number, ",")
+	switch {
+	case points+commas == 0 || strings.Trim(number, "0123456789+-.,eE\u00a0\u202f−") != "":
+		return ""
+	case isGrouped(number, ',', '.') && points+commas > 1:
+		return point
+	case isGrouped(number, '.', ',') && points+commas > 1 && (commas > 0 || points != len("...")): // not an IPv4 address
+		return comma
+	case points+commas > 1 || isGrouped(number, ',', '.') || isGrouped(number, '.', ','):
+		return ""
+	case points == 1:
+		return point
+	}
+	return comma
+}
+
+// settleDecimal finds the decimal mark from the first figure that has a mark. If that may also stand between
+// thousands, the rest of the column decides, and then the other columns.
+func (c *column) settleDecimal(number string) error {
+	t := c.table
+	c.decimal = decimalShownBy(number)
+	mayHaveDecimalCommas := t.separator == ';' || (hasByte(t.body, ',') && (t.separator != ',' || hasByte(t.body, '"')))
+	if c.decimal == "" && !mayHaveDecimalCommas {
+		c.decimal = point
+	}
+	if c.decimal != "" {
+		return nil
+	}
+	own, others := c.surveyDecimals()
+	switch {
+	case own != "":
+		c.decimal = own
+	case !isGrouped(number, ',', '.') && !isGrouped(number, '.', ','):
+		return errNoNumber
+	case hasByte(number, ',') && others == "":
+		return fmt.Errorf("the comma in %s may mark a fraction or thousands; give decimal: comma or decimal: point", quote(number))
+	case others == comma && hasByte(number, '.'):
+		c.decimal = comma
+		c.to.warn("has decimal commas in other columns, so the point in %s is taken to mark thousands; give decimal: comma or decimal: point", quote(number))
+	case others != "":
+		c.decimal = others
+	default:
+		c.decimal = point
+		if t.separator == ';' {
+			c.to.warn("has semicolons, so the point in %s may mark thousands, but is taken to mark a fraction; give decimal: comma or decimal: point", quote(number))
 		}
 	}
 	return nil
 }
 
-// numbers returns the figures of some columns, and the line of each row.
-func (t *table) numbers(o Options, columns ...int) (figures [][]float64, lines []int32, err error) {
-	return t.read(o, nil, columns)
-}
-
-// read is numbers, with the first of the columns through a clock if there is one.
-func (t *table) read(o Options, times *clock, columns []int) (figures [][]float64, lines []int32, err error) {
-	rows := min(strings.Count(t.body, "\n"), len(t.body)/2) + 1
-	notations := make([]notation, len(columns))
-	for i := range columns {
-		figures, notations[i].decimal = append(figures, make([]float64, 0, rows)), o.Decimal
-	}
-	lines = make([]int32, 0, rows)
-	err = t.scan(t.body, t.firstLine, func(line int, cells []string) error {
-		if len(cells) > t.columns || (len(cells) < t.columns && t.separator == ' ') {
-			return faultAt(line, "this row has %d columns, where the first has %d", len(cells), t.columns)
+// surveyDecimals returns the mark that the column shows first, and the one on which all the others agree.
+func (c *column) surveyDecimals() (own, others string) {
+	hasPoints, hasCommas := false, false
+	_ = c.table.scan(c.table.body, c.table.firstLine, func(_ int, row []string) error {
+		for i, cell := range row {
+			shown := decimalShownBy(cell)
+			if i == c.index && shown != "" {
+				own = shown
+				return errEnough
+			}
+			hasPoints, hasCommas = hasPoints || shown == point, hasCommas || shown == comma
 		}
-		for i, column := range columns {
-			var cell string
-			var figure float64
-			var err error
-			if column < len(cells) {
-				cell = cells[column]
-			}
-			if i == 0 && times != nil && times.isCalendar {
-				figure, err = times.parse(cell)
-			} else {
-				figure, err = notations[i].parse(cell, len(lines), line)
-			}
-			if err != nil {
-				return faultAt(line, "%.40q, in %s, %w", cell, strings.Replace(t.describe(column), "the header", "the column", 1), err)
-			}
-			figures[i] = append(figures[i], figure)
-		}
-		lines = append(lines, int32(line))
 		return nil
 	})
-	for i := range notations {
-		if err == nil {
-			err = notations[i].settle(figures[i])
-		}
+	switch {
+	case hasPoints == hasCommas:
+		return own, ""
+	case hasPoints:
+		return own, point
 	}
-	return figures, lines, err
+	return own, comma
 }

@@ -5,157 +5,143 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
-	"strings"
 	"time"
 )
 
-var (
-	dateLayouts = []string{
-		time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02T15:04:05", time.DateTime, "2006/01/02 15:04:05", "2006.01.02_15.04.05", "2006-01-02T15:04:05Z0700",
-	}
-	// Of other dates, which may have the day or the month first, only the time of day is read.
-	dayLayouts = []string{time.TimeOnly, "3:04:05 PM"}
-	errNoTime  = errors.New("is not a number, or a date and time such as 2024-01-31 12:00:00")
-)
+const day = 24 * time.Hour
 
-// clock reads dates and times of day, as seconds since the first.
-type clock struct {
-	isCalendar  bool
-	layout      string
-	first, last time.Time
-	midnights   int
+// clock tells when the rows of a table start.
+type clock interface {
+	// since is called for each row in turn, and returns the nanoseconds since the first.
+	since(row []string) (float64, error)
+	// doubt is an error if the rows so far leave open what their times mean.
+	doubt() error
 }
 
-func (c *clock) parse(cell string) (float64, error) {
-	if c.layout == "" {
-		for _, layout := range slices.Concat(dateLayouts, dayLayouts) {
-			if at, err := parseIn(layout, cell); err == nil {
-				c.layout, c.first, c.last = layout, at, at
-				break
-			}
-		}
-	}
-	at, err := parseIn(c.layout, cell)
-	if err != nil || c.layout == "" {
-		return 0, errNoTime
-	}
-	if at.Year() == 0 && c.last.Sub(at) > 12*time.Hour {
-		c.midnights++
-	}
-	c.last = at
-	return at.Sub(c.first).Seconds() + float64(c.midnights)*24*3600, nil
-}
-
-func parseIn(layout, cell string) (time.Time, error) {
-	if colon := strings.IndexByte(cell, ':'); colon > 0 && slices.Contains(dayLayouts, layout) {
-		cell = cell[strings.LastIndexByte(cell[:colon], ' ')+1:]
-	}
-	return time.Parse(layout, cell)
-}
-
-// rows are figures with the times from which they hold.
-type rows struct {
-	starts  []time.Duration
-	figures [][]float64 // by column
-	lines   []int32
-	step    time.Duration // zero if the file has times
-}
-
-// timed reads some columns, with their times.
-func (t *table) timed(o Options, columns ...int) (r rows, err error) {
+// clock reads a column other than those taken, unless the options give a step.
+func (t *table) clock(o Options, taken []int, to *steps) (clock, error) {
 	if o.Step != 0 {
-		r.figures, r.lines, err = t.numbers(o, columns...)
-		if err == nil && float64(len(r.lines))*float64(o.Step) > float64(maxTime) {
-			return r, fmt.Errorf("its steps span more than %v", maxTime)
-		}
-		r.starts, r.step = make([]time.Duration, len(r.lines)), o.Step
-		for i := range r.starts {
-			r.starts[i] = time.Duration(i) * o.Step
-		}
-		return r, err
+		return &stepClock{step: o.Step}, nil
 	}
-	column, err := t.timeColumn(o, columns)
+	index, err := t.timeColumn(o, taken)
 	if err != nil {
-		return r, err
+		return nil, err
 	}
-	times := &clock{}
-	if column < len(t.first) {
-		_, notNumber := new(notation).parse(t.first[column], 0, 0)
-		times.isCalendar = notNumber != nil
+	c := t.column(index, o, timeUnitOf, to)
+	if isDateOrTime(c.cell(t.first)) {
+		return &calendar{column: c}, nil
 	}
-	figures, lines, err := t.read(o, times, append([]int{column}, columns...))
-	if err != nil || len(lines) == 0 {
-		return r, cmp.Or(err, errors.New("it has no figures"))
-	}
-	unit := time.Second
-	if !times.isCalendar {
-		if unit = cmp.Or(o.TimeUnit, timeUnitIn(t.title(column)), plainTimeUnit(figures[0])); unit == 0 {
-			return r, fmt.Errorf("%s names no unit, and its steps could be seconds or milliseconds; give time_unit", t.describe(column))
-		}
-	}
-	r = rows{starts: make([]time.Duration, len(lines)), figures: figures[1:], lines: lines}
-	for i, at := range figures[0] {
-		since := (at - figures[0][0]) * float64(unit)
-		if r.starts[i] = time.Duration(math.Round(since)); !(since >= 0 && since <= float64(maxTime)) || (i > 0 && r.starts[i] < r.starts[i-1]) {
-			return r, faultAt(int(lines[i]), "the time is missing, earlier than the one before, or more than %v after the first", maxTime)
-		}
-	}
-	return r, nil
+	return &numberClock{column: c, unit: cmp.Or(o.TimeUnit, timeUnitIn(t.title(index))), fitsDays: true}, nil
 }
 
-func (t *table) timeColumn(o Options, others []int) (int, error) {
-	if t.columns == 0 {
+func (t *table) timeColumn(o Options, taken []int) (int, error) {
+	found := t.find(timeWords)
+	free := slices.DeleteFunc(slices.Clone(found), func(column int) bool { return slices.Contains(taken, column) })
+	switch {
+	case t.columns == 0:
 		return 0, errors.New("it has no figures")
-	}
-	if t.columns == 1 {
+	case t.columns == 1:
 		return 0, errors.New("it is one column without times; give the time from one row to the next, as in {file: NAME, step: 1s}")
+	case o.TimeColumn == "" && t.columns == 2:
+		return 1 - taken[0], nil
+	case o.TimeColumn == "" && len(free) == 1:
+		return free[0], nil
 	}
-	if o.TimeColumn == "" && t.columns == 2 {
-		return 1 - others[0], nil
-	}
-	if found := slices.DeleteFunc(t.find(timeWords), func(column int) bool { return slices.Contains(others, column) }); o.TimeColumn == "" && len(found) == 1 {
-		return found[0], nil
-	}
-	return t.choose("time_column", o.TimeColumn, timeWords, "times")
+	return t.choose("time_column", o.TimeColumn, found, "times")
 }
 
-// plainTimeUnit knows Unix times by their size, and takes small steps for seconds. Otherwise it returns zero.
-func plainTimeUnit(times []float64) time.Duration {
-	const earliest, latest, longestStep = 6e8, 4e9, 10 // from 1989 to 2096
+type stepClock struct{ step, next time.Duration }
+
+func (c *stepClock) since([]string) (float64, error) {
+	start := c.next
+	c.next += c.step
+	if c.next > maxTime {
+		return 0, fmt.Errorf("its steps span more than %v", maxTime)
+	}
+	return float64(start), nil
+}
+
+func (*stepClock) doubt() error { return nil }
+
+// numberClock reads times that are numbers. If nothing names their unit, it knows Unix times
+// by their size, and takes the rest for seconds.
+type numberClock struct {
+	*column
+	unit             time.Duration
+	first, firstUnit float64
+	rows             int
+
+	// These are of the times that were taken for seconds.
+	isAssumed bool
+	last      float64
+	// fitsDays is true if all would be whole seconds apart as days, and isRagged if some have more than four decimals.
+	fitsDays, isRagged bool
+}
+
+func (c *numberClock) since(row []string) (float64, error) {
+	figure, unit, err := c.read(row)
+	if err != nil {
+		return 0, err
+	}
+	isBare := unit == 0
+	if isBare {
+		if c.unit == 0 && c.rows == 0 {
+			c.unit = unixUnit(figure)
+		}
+		unit = float64(cmp.Or(c.unit, time.Second))
+	}
+	if c.rows == 0 {
+		c.first, c.firstUnit = figure, unit
+	}
+	c.rows++
+	if isBare && c.unit == 0 && figure != 0 {
+		c.noteAssumed(figure)
+	}
+	switch {
+	case unit != c.firstUnit:
+		return figure*unit - c.first*c.firstUnit, nil
+	case unit == float64(day): // a spreadsheet keeps no more than milliseconds
+		return math.Round((figure-c.first)*float64(day/time.Millisecond)) * float64(time.Millisecond), nil
+	}
+	return (figure - c.first) * unit, nil
+}
+
+func (c *numberClock) noteAssumed(figure float64) {
+	isWhole := func(x, tolerance float64) bool { return math.Abs(x-math.Round(x)) < tolerance }
+	c.isAssumed, c.last = true, figure
+	c.fitsDays = c.fitsDays && isWhole((figure-c.first)*day.Seconds(), 0.1)
+	c.isRagged = c.isRagged || !isWhole((figure-c.first)*1e4, 0.001)
+}
+
+// unixUnit returns zero for what is no Unix time.
+func unixUnit(figure float64) time.Duration {
+	const earliest, latest = 6e8, 4e9 // from 1989 to 2096
 	for unit := time.Second; unit > 0; unit /= 1000 {
-		if seconds := times[0] * unit.Seconds(); seconds > earliest && seconds < latest {
+		if seconds := figure * unit.Seconds(); seconds > earliest && seconds < latest {
 			return unit
 		}
-	}
-	if times[len(times)-1]-times[0] < longestStep*float64(max(len(times)-1, 1)) {
-		return time.Second
 	}
 	return 0
 }
 
-// steps has each row hold until the next, and the last as long as the one before. Rows of the same
-// time count as their mean. One whose figure is NaN repeats the one before it, or at the start the first that is not.
-func (r rows) steps(figureOf func(row int) float64) (s steps) {
-	figure, length := math.NaN(), r.step
-	for row := 0; row < len(r.starts); {
-		from, sum, count := r.starts[row], 0.0, 0
-		for ; row < len(r.starts) && r.starts[row] == from; row++ {
-			if own := figureOf(row); own < 0 {
-				figure = own
-			} else if !math.IsNaN(own) {
-				sum, count = sum+own, count+1
-			}
-		}
-		if count > 0 {
-			figure = sum / float64(count)
-		}
-		if row < len(r.starts) {
-			length = r.starts[row] - from
-		}
-		if !math.IsNaN(figure) {
-			s.add(from+length, figure)
-		}
+var dateWords = regexp.MustCompile(`(?i)^(date|day)$`)
+
+func (c *numberClock) doubt() error {
+	const longestStep = 10
+	if !c.isAssumed {
+		return nil
 	}
-	return s
+	step := (c.last - c.first) / float64(max(c.rows-1, 1))
+	// A spreadsheet counts days from 1900, and a time of day is a fraction of one.
+	mayBeDates := c.first > 30_000 && c.first < 60_000 && step > 0
+	mayBeTimesOfDay := c.last < 1 && step < 1e-3
+	switch {
+	case mayBeDates && (step < 1e-4 || dateWords.MatchString(c.table.title(c.index))), (mayBeDates || mayBeTimesOfDay) && c.fitsDays && c.isRagged:
+		return fmt.Errorf("%s names no unit, and its times look like a spreadsheet's, which count days; give time_unit: day, or else time_unit: s", c.table.describe(c.index))
+	case step >= longestStep:
+		return fmt.Errorf("%s names no unit, and its steps could be seconds or milliseconds; give time_unit", c.table.describe(c.index))
+	}
+	return nil
 }

@@ -1,19 +1,14 @@
 package trace
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/wale/wale/emulator"
 )
-
-// lost stands for the delay of a slot that loses its packets.
-const lost = -1
 
 // Delays is a trace of one-way delay and loss.
 type Delays struct {
@@ -21,6 +16,8 @@ type Delays struct {
 	// a round trip meets each once. BackAlone is Back for a link whose other direction has no such trace.
 	Out, Back, BackAlone *emulator.DelayTrace
 	Format               Format
+	// Warnings say why it may not be what the user thinks. Each continues "the trace NAME".
+	Warnings []string
 
 	period, mean time.Duration
 	lostShare    float64
@@ -35,169 +32,164 @@ func (d *Delays) String() string {
 // Delays reads the source as a trace of those.
 func (s *Source) Delays(o Options) (*Delays, error) {
 	if s.delays[o] == nil {
-		d := &Delays{}
-		if err := d.read(s.text, o); err != nil {
-			return nil, s.place(err)
+		d, err := s.readDelays(o)
+		if err != nil {
+			return nil, s.explain(err, o)
 		}
 		s.delays[o] = d
 	}
 	return s.delays[o], nil
 }
 
-func delayFormat(text string, t *table) Format {
-	switch {
-	case jsonFormat(text) != "":
-		return jsonFormat(text)
-	case isPing(text):
-		return Ping
-	case t.columns <= 1:
-		return Slots
-	case t.irttColumns() != nil:
-		return Irtt
+func (s *Source) readDelays(o Options) (*Delays, error) {
+	r, err := s.reading(delays, o)
+	if err != nil {
+		return nil, err
 	}
-	return CSV
+	d := &Delays{Format: r.format}
+	if r.format == Irtt {
+		err = d.readTwoWays(r, o)
+	} else {
+		err = d.readOneWay(r, o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.readings[r.key] = r
+	return d, nil
 }
 
-func (t *table) irttColumns() (columns []int) {
-	for _, name := range []string{"rtt", "uplink", "downlink"} {
-		column := slices.IndexFunc(t.header, func(title string) bool { return strings.EqualFold(title, name) })
-		if columns = append(columns, column); column < 0 {
-			return nil
-		}
-	}
-	return columns
-}
-
-func (d *Delays) read(text string, o Options) (err error) {
-	t := newTable(text)
-	var out, back steps // of nanoseconds; back is empty unless the file tells the directions apart
-	switch d.Format = cmp.Or(o.Format, delayFormat(text, t)); d.Format {
-	case Iperf3:
-		return errors.New("this JSON is not Sabre's list; if it is iperf3's, it holds rates, so give it as trace")
-	case Sabre:
-		out, err = readSabre(text, o, func(p sabrePeriod) *float64 { return p.RTT }, float64(time.Millisecond/2))
-	case Ping:
-		out, err = readPing(text, o)
-	case Irtt:
-		out, back, err = t.readIrtt(o)
-	default:
-		out, err = t.readDelays(o)
-	}
+// readOneWay is for a file that does not tell in which direction a packet was lost.
+func (d *Delays) readOneWay(r reading, o Options) (err error) {
+	out := &delaySink{cut: cut{o.Offset, o.Scale}}
+	d.Warnings, err = r.run(out, o.Offset)
 	if err != nil {
 		return err
 	}
-	if d.Out, err = out.delayTrace(o); err != nil {
+	d.Out, err = out.trace()
+	if err != nil {
 		return err
 	}
-	d.sumUp(out)
-	if d.BackAlone = d.Out; back.ends != nil {
-		d.Back, err = back.delayTrace(o)
-		var other Delays
-		other.sumUp(back)
-		d.BackAlone, d.lostShare = d.Back, d.lostShare+other.lostShare
-	} else if d.Back = d.Out; d.lostShare > 0 {
-		d.Back, err = out.withoutLoss().delayTrace(Options{})
+	d.period, d.mean, d.lostShare = out.sumUp()
+	d.Back, d.BackAlone = d.Out, d.Out
+	if slices.Contains(out.delays, emulator.LostSlot) {
+		back := slices.Clone(out.delays)
+		fillIn(back, emulator.LostSlot)
+		d.Back, err = emulator.NewDelayTrace(out.ends, back)
 	}
 	return err
 }
 
-func (d *Delays) sumUp(s steps) {
-	var from time.Duration
+func (d *Delays) readTwoWays(r reading, o Options) (err error) {
+	both := &twoWaySink{known: unknownDelay}
+	both.out.cut, both.back.cut = cut{o.Offset, o.Scale}, cut{o.Offset, o.Scale}
+	d.Warnings, err = r.run(both, o.Offset)
+	if err != nil {
+		return err
+	}
+	d.Out, err = both.out.trace()
+	if err != nil {
+		return err
+	}
+	d.Back, err = both.back.trace()
+	d.BackAlone = d.Back
+	d.period, d.mean, d.lostShare = both.out.sumUp()
+	_, _, lostOnTheWayBack := both.back.sumUp()
+	d.lostShare += lostOnTheWayBack
+	return err
+}
+
+// unknownDelay is that of a slot whose packets were lost in the other direction, before any had come back.
+const unknownDelay = -3
+
+// twoWaySink gives each direction its own losses, and in the slots of the other's the delay before.
+type twoWaySink struct {
+	out, back delaySink
+	known     float64
+}
+
+func (s *twoWaySink) expect(count int) {
+	s.out.expect(count)
+	s.back.expect(count)
+}
+
+func (s *twoWaySink) take(end time.Duration, delay float64) {
+	if delay >= 0 {
+		s.known = delay
+	}
+	out, back := s.known, s.known
+	switch delay {
+	case lost:
+		out = lost
+	case lostBack:
+		back = lost
+	}
+	s.out.take(end, out)
+	s.back.take(end, back)
+}
+
+// delaySink takes nanoseconds, and joins slots of the same delay.
+type delaySink struct {
+	cut
+	ends, delays []time.Duration
+	isTooLong    bool
+}
+
+func (s *delaySink) expect(count int) {
+	s.ends, s.delays = make([]time.Duration, 0, count), make([]time.Duration, 0, count)
+}
+
+func (s *delaySink) take(end time.Duration, figure float64) {
+	end, figure = s.apply(end, figure)
+	delay := time.Duration(math.Round(figure))
+	if figure < 0 && figure != unknownDelay {
+		delay = emulator.LostSlot
+	}
+	switch last := len(s.ends) - 1; {
+	case end <= 0:
+	case figure > float64(time.Hour):
+		s.isTooLong = true
+	case last >= 0 && s.delays[last] == delay:
+		s.ends[last] = end
+	default:
+		s.ends, s.delays = append(s.ends, end), append(s.delays, delay)
+	}
+}
+
+func (s *delaySink) trace() (*emulator.DelayTrace, error) {
+	if s.isTooLong {
+		return nil, errors.New("it has a delay of more than an hour; is its unit right?")
+	}
+	fillIn(s.delays, unknownDelay)
+	return emulator.NewDelayTrace(s.ends, s.delays)
+}
+
+// fillIn replaces each blank by the next delay, or at the end by the last. Without any, all is lost.
+func fillIn(delays []time.Duration, blank time.Duration) {
+	next := emulator.LostSlot
+	for _, delay := range slices.Backward(delays) {
+		if delay >= 0 {
+			next = delay
+			break
+		}
+	}
+	for i, delay := range slices.Backward(delays) {
+		if delay == blank {
+			delays[i] = next
+		} else if delay >= 0 {
+			next = delay
+		}
+	}
+}
+
+func (s *delaySink) sumUp() (period, mean time.Duration, lostShare float64) {
 	var area, known float64
 	for i, end := range s.ends {
-		if s.figures[i] != lost {
-			area, known = area+s.figures[i]*float64(end-from), known+float64(end-from)
+		if s.delays[i] != emulator.LostSlot {
+			area += float64(s.delays[i]) * float64(end-period)
+			known += float64(end - period)
 		}
-		from = end
+		period = end
 	}
-	d.period, d.mean, d.lostShare = from, time.Duration(area/known), 1-known/float64(from)
-}
-
-func (s *steps) delayTrace(o Options) (*emulator.DelayTrace, error) {
-	if err := s.adjust(o); err != nil {
-		return nil, err
-	}
-	delays := make([]time.Duration, len(s.figures))
-	for i, figure := range s.figures {
-		if figure > float64(time.Hour) {
-			return nil, errors.New("it has a delay of more than an hour; is its unit right?")
-		}
-		delays[i] = max(time.Duration(math.Round(figure)), emulator.LostSlot)
-	}
-	return emulator.NewDelayTrace(s.ends, delays)
-}
-
-// withoutLoss gives a lost slot the delay of the next that is not, or at the end of the one before.
-func (s *steps) withoutLoss() *steps {
-	kept := &steps{}
-	for i, figure := range s.figures {
-		if figure != lost {
-			kept.add(s.ends[i], figure)
-		}
-	}
-	kept.ends[len(kept.ends)-1] = s.end()
-	return kept
-}
-
-// readDelays takes a negative figure for a loss, and one whose title speaks of round trips for two ways.
-func (t *table) readDelays(o Options) (steps, error) {
-	if o.Column == "" && t.find(rateWords) != nil && t.find(delayWords) == nil {
-		return steps{}, faultAt(t.headerLine, "the header %.40q names rates; give the file as trace, or name a column of delays with column", t.header[t.find(rateWords)[0]])
-	}
-	column, err := t.choose("column", o.Column, delayWords, "delays")
-	if err != nil {
-		return steps{}, err
-	}
-	unit := cmp.Or(o.Unit, float64(timeUnitIn(t.title(column))))
-	if unit == 0 && t.columns > 1 {
-		return steps{}, fmt.Errorf("%s names no unit; give unit, such as ms", t.describe(column))
-	}
-	if unit = cmp.Or(unit, float64(time.Millisecond)); rttWords.MatchString(t.title(column)) {
-		unit /= 2
-	}
-	r, err := t.timed(o, column)
-	if err != nil {
-		return steps{}, err
-	}
-	return r.steps(func(row int) float64 {
-		if figure := r.figures[0][row]; figure < 0 {
-			return lost
-		}
-		return r.figures[0][row] * unit
-	}), nil
-}
-
-// readIrtt takes half of the round trip for each way, since one-way figures hold the offset of two clocks.
-func (t *table) readIrtt(o Options) (out, back steps, err error) {
-	columns := t.irttColumns()
-	if columns == nil {
-		return out, back, errors.New("the header of irtt's CSV has timestamp, rtt, uplink and downlink")
-	}
-	if err := o.refuseUnused(Irtt, "unit", "time_unit", "time_column", "step", "decimal"); err != nil {
-		return out, back, err
-	}
-	r, err := t.timed(o, columns...)
-	if err != nil {
-		return out, back, err
-	}
-	rtts, ups, downs := r.figures[0], r.figures[1], r.figures[2]
-	for row, known := 0, math.NaN(); row < len(rtts); row++ {
-		if ups[row] != lost && downs[row] != lost && rtts[row] > 0 {
-			known = rtts[row] / 2 * cmp.Or(o.Unit, float64(time.Millisecond))
-		}
-		rtts[row] = known
-	}
-	out = r.steps(func(row int) float64 {
-		if ups[row] == lost {
-			return lost
-		}
-		return rtts[row]
-	})
-	back = r.steps(func(row int) float64 {
-		if downs[row] == lost && ups[row] != lost {
-			return lost
-		}
-		return rtts[row]
-	})
-	return out, back, nil
+	return period, time.Duration(area / known), 1 - known/float64(period)
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,74 +15,95 @@ import (
 	"github.com/wale/wale/emulator"
 )
 
-// readMahimahi reads a time in milliseconds from each line. It skips blank lines, comments from # on, and a header line.
-func readMahimahi(text string, heedsHeader bool) ([]time.Duration, error) {
-	times := make([]time.Duration, 0, min(strings.Count(text, "\n"), len(text)/2)+1)
+// mahimahiText has a time in milliseconds on each line. It may have blank lines, comments from # on, and a header line.
+type mahimahiText struct {
+	text string
+	// heedsHeader refuses one that names another unit.
+	heedsHeader bool
+}
+
+// each calls visit with the times, in their order.
+func (m mahimahiText) each(visit func(time.Duration)) error {
+	var last time.Duration
 	number, mayBeHeader := 0, true
-	for line := range strings.SplitSeq(text, "\n") {
+	for line := range strings.SplitSeq(m.text, "\n") {
 		number++
 		line, comment, _ := strings.Cut(line, "#")
 		if comment != "" && spreadsheetError.MatchString(comment) {
-			return nil, faultAt(number, "a spreadsheet's error stands where a time belongs")
+			return faultAt(number, "a spreadsheet's error stands where a time belongs")
 		}
-		if line = strings.TrimFunc(line, isPadding); line == "" {
+		line = trimPadding(line)
+		if line == "" {
 			continue
 		}
 		at, err := parseTime(line)
 		switch {
 		case err != nil && mayBeHeader && isHeader(line):
-			if unit := otherUnit.FindStringSubmatch(line); unit != nil && heedsHeader {
-				return nil, faultAt(number, "the header names the unit %q, but a mahimahi trace holds times in milliseconds", unit[1])
+			if unit := otherUnit.FindStringSubmatch(startOf(line)); unit != nil && m.heedsHeader {
+				return faultAt(number, "the header names the unit %q, but a mahimahi trace holds times in milliseconds", unit[1])
 			}
 		case err != nil:
-			return nil, faultAt(number, "%.40q %w", line, err)
-		case len(times) > 0 && at < times[len(times)-1]:
-			return nil, faultAt(number, "%d comes after %d; times must not decrease. If these are rates, give their unit and step; if delays, use delay_trace",
-				at.Milliseconds(), times[len(times)-1].Milliseconds())
+			return faultAt(number, "%s %w", quote(line), err)
+		case at < last:
+			return faultAt(number, "%d comes after %d; times must not decrease. If these are rates, give their unit and step; if delays, use delay_trace",
+				at.Milliseconds(), last.Milliseconds())
 		default:
-			times = append(times, at)
+			last = at
+			visit(at)
 		}
 		mayBeHeader = false
 	}
-	return times, nil
+	return nil
 }
 
-func digestOf(times []time.Duration) string {
-	digest := sha256.New()
-	out := bufio.NewWriter(digest)
-	for _, at := range times {
-		_, _ = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), at.Milliseconds(), 10), '\n'))
-	}
-	_ = out.Flush() // a hash never fails
-	return fmt.Sprintf("%x", digest.Sum(nil))
+func writeTime(out *bufio.Writer, at time.Duration) {
+	line := strconv.AppendInt(out.AvailableBuffer(), at.Milliseconds(), 10)
+	_, _ = out.Write(append(line, '\n')) // Flush reports any error
 }
 
-// opportunities returns the trace of a file's times.
-func opportunities(times []time.Duration, o Options) (*emulator.Trace, error) {
-	first, _ := slices.BinarySearch(times, o.Offset)
-	if o.Offset > 0 && len(times) > 0 && o.Offset >= times[len(times)-1] {
-		return nil, offsetTooLate(o.Offset, times[len(times)-1])
+// trace also returns the digest of the times.
+func (m mahimahiText) trace(o Options) (*emulator.Trace, string, error) {
+	hash := sha256.New()
+	hashed := bufio.NewWriter(hash)
+	times := make([]time.Duration, 0, mostRows(m.text))
+	var last time.Duration
+	err := m.each(func(at time.Duration) {
+		writeTime(hashed, at)
+		last = at
+		if at >= o.Offset {
+			times = append(times, at-o.Offset)
+		}
+	})
+	if err != nil {
+		return nil, "", err
 	}
-	times = times[first:]
-	for i := range times {
-		times[i] -= o.Offset
+	if o.Offset > 0 && o.Offset >= last {
+		return nil, "", offsetTooLate(o.Offset, last)
 	}
-	whole, err := emulator.NewTrace(times)
-	if err != nil || o.Scale == 0 || o.Scale == 1 {
-		return whole, err
+	_ = hashed.Flush() // a hash never fails
+	trace, err := emulator.NewTrace(times)
+	if err == nil && o.Scale != 0 && o.Scale != 1 {
+		trace, err = scaleOpportunities(times, o.Scale)
 	}
-	// Opportunities have one size, so each millisecond becomes a rate.
-	var rates steps
+	return trace, fmt.Sprintf("%x", hash.Sum(nil)), err
+}
+
+// scaleOpportunities turns each millisecond into a rate, since opportunities have one size.
+func scaleOpportunities(times []time.Duration, scale float64) (*emulator.Trace, error) {
+	scaled := &rateSink{cut: cut{scale: scale}}
+	to := &steps{sink: scaled}
+	to.expect(min(2*len(times), int(times[len(times)-1].Milliseconds())))
 	bits := 0.0
 	for i, at := range times {
-		if bits += float64(8 * emulator.OpportunitySize); at > 0 && (i+1 == len(times) || times[i+1] != at) {
-			from := max(rates.end(), at-time.Millisecond)
-			rates.add(from, 0)
-			rates.add(at, bits/(at-from).Seconds())
+		bits += float64(8 * emulator.OpportunitySize)
+		if at > 0 && (i+1 == len(times) || times[i+1] != at) {
+			from := max(to.end, at-time.Millisecond)
+			to.add(from, 0)
+			to.add(at, bits/(at-from).Seconds())
 			bits = 0
 		}
 	}
-	return rates.trace(Options{Scale: o.Scale})
+	return scaled.trace()
 }
 
 var (
@@ -96,9 +116,6 @@ var (
 func isHeader(line string) bool {
 	return !strings.ContainsAny(line[:1], "+-.0123456789") && strings.ContainsFunc(line, unicode.IsLetter) && !missingValue.MatchString(line)
 }
-
-// isPadding includes what a spreadsheet puts around a lone column.
-func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '"' || r == ',' || r == ';' }
 
 var (
 	errNotWhole = errors.New("is not a whole number of milliseconds; a line of a mahimahi trace holds one, with no separators")
@@ -113,7 +130,8 @@ func parseTime(text string) (time.Duration, error) {
 		if digit < '0' || digit > '9' {
 			return parseScientific(text)
 		}
-		if at = 10*at + time.Duration(digit-'0')*time.Millisecond; at > maxTime {
+		at = 10*at + time.Duration(digit-'0')*time.Millisecond
+		if at > maxTime {
 			return 0, errTooLate
 		}
 	}

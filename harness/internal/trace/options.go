@@ -2,8 +2,8 @@ package trace
 
 import (
 	"fmt"
-	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -25,7 +25,14 @@ const (
 	CSV      Format = "csv"
 	Slots    Format = "slots"
 	Ping     Format = "ping"
+	Fping    Format = "fping"
 	Irtt     Format = "irtt"
+	Flent    Format = "flent"
+)
+
+var (
+	capacityFormats = []Format{Mahimahi, Pensieve, Norway, Belgium, Sabre, Iperf3, Flent, CSV, Slots}
+	delayFormats    = []Format{Slots, Ping, Fping, Irtt, Flent, CSV, Sabre}
 )
 
 // Options settle what a file leaves open. The zero value leaves all to the file.
@@ -44,7 +51,7 @@ type Options struct {
 
 // ForCapacity returns the keys of a capacity trace.
 func (o *Options) ForCapacity() []protocols.Option {
-	return o.keys("such as kbit/s", parseRateUnit, Mahimahi, Pensieve, Norway, Belgium, Sabre, Iperf3, CSV, Slots)
+	return o.keys("such as kbit/s", parseRateUnit, capacityFormats...)
 }
 
 // ForDelays returns those of a delay trace.
@@ -52,14 +59,14 @@ func (o *Options) ForDelays() []protocols.Option {
 	return o.keys("such as ms", func(text string) (float64, error) {
 		unit, err := parseTimeUnit(text)
 		return float64(unit), err
-	}, Slots, Ping, Irtt, CSV, Sabre)
+	}, delayFormats...)
 }
 
 func (o *Options) keys(unitExample string, parseUnit func(string) (float64, error), formats ...Format) []protocols.Option {
 	name := func(text string) (string, error) { return text, nil }
 	return []protocols.Option{
 		protocols.NewOption("format", "the kind of file (found from its content)", &o.Format, protocols.Choice(formats...)),
-		protocols.NewOption("column", "the name or number of the column with the figures (found from the header)", &o.Column, name),
+		protocols.NewOption("column", "the name or number of the column with the figures, or Flent's series, or fping's host (found from the file)", &o.Column, name),
 		protocols.NewOption("unit", "that of the figures, "+unitExample+" (found from the header)", &o.Unit, parseUnit),
 		protocols.NewOption("time_column", "the name or number of the column with the times (found from the header)", &o.TimeColumn, name),
 		protocols.NewOption("time_unit", "that of the times, such as ms (found from the header)", &o.TimeUnit, parseTimeUnit),
@@ -70,14 +77,65 @@ func (o *Options) keys(unitExample string, parseUnit func(string) (float64, erro
 	}
 }
 
-// refuseUnused fails if a key is given that the format has no use for.
-func (o Options) refuseUnused(format Format, used ...string) error {
-	given := map[string]bool{
-		"column": o.Column != "", "unit": o.Unit != 0, "time_column": o.TimeColumn != "", "time_unit": o.TimeUnit != 0, "step": o.Step != 0, "decimal": o.Decimal != "",
+// option is a key that says how to read a file, with its value as text.
+type option struct {
+	key, value string
+	isGiven    bool
+}
+
+// ofReading leaves out the offset and the scale, which apply to what has been read.
+func (o Options) ofReading() []option {
+	return []option{
+		{"column", strconv.Quote(o.Column), o.Column != ""},
+		{"decimal", o.Decimal, o.Decimal != ""},
+		{"step", o.Step.String(), o.Step != 0},
+		{"time_column", strconv.Quote(o.TimeColumn), o.TimeColumn != ""},
+		{"time_unit", o.TimeUnit.String(), o.TimeUnit != 0},
+		{"unit", fmt.Sprint(o.Unit), o.Unit != 0},
 	}
-	for _, key := range slices.Sorted(maps.Keys(given)) {
-		if given[key] && !slices.Contains(used, key) {
-			return fmt.Errorf("this is in the format %s, which takes no %s", format, key)
+}
+
+// keyFor is the same for all options that read the same figures. Results folders hold it.
+func (o Options) keyFor(of quantity) string {
+	key := string(of)
+	if o.Format != "" {
+		key += " format=" + string(o.Format)
+	}
+	for _, option := range o.ofReading() {
+		if option.isGiven {
+			key += " " + option.key + "=" + option.value
+		}
+	}
+	return key
+}
+
+// refuseUnused fails if a key is given that the format has no use for.
+func (o Options) refuseUnused(format Format) error {
+	var used []string
+	switch format {
+	case CSV, Slots:
+		return nil
+	case Irtt:
+		used = []string{"unit", "time_unit", "time_column", "step", "decimal"}
+	case Pensieve:
+		used = []string{"unit", "time_unit", "decimal"}
+	case Norway, Belgium:
+		used = []string{"decimal"}
+	case Ping:
+		used = []string{"step"}
+	case Fping:
+		used = []string{"step", "column"}
+	case Flent:
+		used = []string{"column"}
+	case Mahimahi, Sabre, Iperf3:
+	}
+	return o.refuseAllBut("in the format "+string(format), used...)
+}
+
+func (o Options) refuseAllBut(what string, used ...string) error {
+	for _, option := range o.ofReading() {
+		if option.isGiven && !slices.Contains(used, option.key) {
+			return fmt.Errorf("this is %s, which takes no %s", what, option.key)
 		}
 	}
 	return nil
@@ -92,6 +150,9 @@ func parseRateUnit(text string) (float64, error) {
 }
 
 func parseTimeUnit(text string) (time.Duration, error) {
+	if text == "day" || text == "days" {
+		return day, nil
+	}
 	unit, err := units.ParseDuration("1" + text)
 	if err != nil || strings.IndexAny(text, "0123456789.") == 0 || text == "m" {
 		return 0, fmt.Errorf("%q is no unit of time, such as s, ms, us or ns", text)

@@ -1,122 +1,209 @@
 package trace
 
 import (
-	"cmp"
-	"errors"
 	"math"
-	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
-var pingTotals = regexp.MustCompile(`^(\d+) packets transmitted.*?(?:time (\d+)ms)?\s*$`)
+// plainSpaces is for text copied from a page, whose no-break spaces would hide a reply.
+func plainSpaces(text string) string { return strings.ReplaceAll(text, "\u00a0", " ") }
 
-func isPing(text string) bool {
-	start := text[:min(len(text), 1<<16)]
-	return strings.Contains(start, "seq=") || strings.HasPrefix(start, "PING ")
-}
-
-// echo is one that was answered.
-type echo struct {
-	number int
-	rtt    float64 // in nanoseconds
-	sentAt float64 // in seconds; zero without -D
-}
-
-// figureAfter returns the number that follows a word.
-func figureAfter(line, word string) (float64, bool) {
-	_, rest, found := strings.Cut(line, word)
-	if end := strings.IndexAny(rest, " ]m\r"); end >= 0 {
-		rest = rest[:end]
+// pingDialect tells whether the start of a text is the output of ping, and whether that numbers its requests, as all but Windows do.
+func pingDialect(start string) (isPing, isNumbered bool) {
+	for line := range strings.Lines(plainSpaces(start)) {
+		line = trimPadding(line)
+		f := fieldsOf(line)
+		switch {
+		case isComment(line):
+		case f.sequence >= 0 || strings.Contains(line, "icmp_seq ") || (isUnixHeading(line) && strings.Contains(line, "bytes")):
+			return true, true
+		case strings.Contains(line, " packets transmitted, "):
+			return true, true
+		case f.isReply() && (f.hasTTL || strings.Count(line, ":") > 2), f.totalCount == len(f.totals) && strings.Contains(line, "(100%"):
+			isPing = true
+		}
 	}
-	figure, err := strconv.ParseFloat(strings.Replace(rest, ",", ".", 1), 64)
-	return figure, found && err == nil && figure >= 0 && figure < math.MaxUint32
+	return isPing, false
 }
 
-// pingLog is what ping has printed.
-type pingLog struct {
-	echoes []echo
-	// first is the number of the first request, sent how many there were, and span the time from that to the last. Zero is unknown.
-	first, sent int
-	span        time.Duration
+func isPing(start string) bool {
+	is, _ := pingDialect(start)
+	return is
 }
 
-func parsePing(text string) (log pingLog, err error) {
-	number, previous, hasHeading := 0, 0, false
-	// Text copied from a page has no-break spaces, and a reply with them would count as lost.
-	for line := range strings.Lines(strings.ReplaceAll(text, "\u00a0", " ")) {
-		number++
-		if hasHeading = hasHeading || strings.HasPrefix(line, "PING "); !strings.Contains(line, " time=") {
-			if totals := pingTotals.FindStringSubmatch(line); totals != nil {
-				log.sent, _ = strconv.Atoi(totals[1])
-				ms, _ := strconv.ParseInt(totals[2], 10, 32)
-				log.span = time.Duration(ms) * time.Millisecond
-			}
-			continue
-		}
-		if log.sent > 0 {
-			return log, faultAt(number, "a second ping starts here; a trace holds one")
-		}
-		sequence, hasSequence := figureAfter(line, "seq=")
-		ms, hasRTT := figureAfter(line, " time=")
-		if !hasSequence || !hasRTT {
-			return log, faultAt(number, "this is not a reply as ping prints it, with icmp_seq and time")
-		}
-		e := echo{number: int(sequence), rtt: ms * float64(time.Millisecond)}
-		if log.echoes != nil {
-			e.number = previous + int(int16(e.number-previous)) // it wraps
-		}
-		if stamp, isStamped := figureAfter(line, "["); isStamped && line[0] == '[' {
-			e.sentAt = stamp - ms/1000
-		}
-		log.echoes, previous = append(log.echoes, e), e.number
-	}
-	if log.echoes == nil {
-		return log, errors.New("this output of ping has no reply in it")
-	}
-	slices.SortStableFunc(log.echoes, func(a, b echo) int { return cmp.Compare(a.number, b.number) })
-	// Linux counts from 1 and others from 0. Without its heading, the file may start anywhere.
-	if log.first = log.echoes[0].number; hasHeading {
-		log.first = min(log.first, 1)
-	} else {
-		log.sent = 0
-	}
-	return log, nil
+func isUnixHeading(line string) bool {
+	return strings.Contains(line, "PING ") || strings.Contains(line, "PING6(") || strings.Contains(line, "ПІНГ ")
 }
 
-// interval returns the time between requests, or zero if the log does not tell.
-func (log pingLog) interval() float64 {
-	first, last := log.echoes[0], log.echoes[len(log.echoes)-1]
+// pingReader reads the lines of ping into a log.
+type pingReader struct {
+	*echoLog
+	stamps
+	line       int
+	isNumbered bool
+	// lastReply is its line.
+	lastReply string
+	// hasHeading is true once that has been seen, and countsFromZero if ping is not Linux's.
+	hasHeading, countsFromZero bool
+	// isClosed is true below the totals.
+	isClosed bool
+
+	// For Windows: next is the number that the next request gets, and errors counts those that a router may have refused.
+	next, errors int
+	// isBelowHeading is true if the last line that mattered ended in a colon.
+	isBelowHeading bool
+}
+
+func readPing(text string, o Options, to *steps) error {
+	p := &pingReader{echoLog: newEchoLog("ping", "has no times, neither before its lines (-D) nor in its statistics")}
+	_, p.isNumbered = pingDialect(startOf(text))
+	p.waits = !p.isNumbered
+	p.echoes = make([]echo, 0, min(mostRows(text), len(text)/len("seq=1 time=1ms")))
+	for line := range strings.Lines(plainSpaces(text)) {
+		p.line++
+		if err := p.readLine(line); err != nil {
+			return err
+		}
+	}
+	p.echoLog.hasFractions = p.stamps.hasFractions
+	p.findEnds()
+	if err := p.replay(o.Step, to); err != nil {
+		return err
+	}
+	read := p.totals()
+	if extra := p.stated.received - read.received; extra > 0 && extra <= p.errors { // Windows counts a router's refusal as received
+		p.stated.received = read.received
+	}
+	p.stated.check(read, "ping's statistics", to)
+	return nil
+}
+
+// findEnds adds the requests that were lost before the first reply and after the last. Without its heading, a file may start anywhere.
+func (p *pingReader) findEnds() {
+	start := 1
+	if p.countsFromZero {
+		start = 0
+	}
 	switch {
-	case first.sentAt > 0 && last.sentAt > first.sentAt && last.number > first.number:
-		return (last.sentAt - first.sentAt) * float64(time.Second) / float64(last.number-first.number)
-	case log.sent > 1:
-		return float64(log.span) / float64(log.sent-1)
+	case !p.isNumbered && p.stated.sent == p.next+1: // Ctrl-C came during a request
+		p.include(p.next)
+	case p.isNumbered && (p.hasHeading || p.first <= start):
+		p.startsAt(min(start, p.first))
 	}
-	return 0
 }
 
-// readPing has a slot for each request, with half of its round trip.
-func readPing(text string, o Options) (s steps, err error) {
-	if err := o.refuseUnused(Ping, "step"); err != nil {
-		return s, err
+func (p *pingReader) readLine(whole string) error {
+	line := trimPadding(whole)
+	if line == "" || line[0] == '#' {
+		return nil
 	}
-	log, err := parsePing(text)
-	if err != nil {
-		return s, err
+	f := fieldsOf(line)
+	switch {
+	case !strings.HasSuffix(whole, "\n") && p.isCut(line, f):
+		return nil
+	case p.isNumbered:
+		return p.readUnixLine(line, f)
 	}
-	step := cmp.Or(float64(o.Step), log.interval())
-	if step == 0 {
-		return s, errors.New("this output of ping has neither times (-D) nor its closing statistics; give its interval as step")
+	return p.readWindowsLine(line, f)
+}
+
+// isCut is true if the last line is the start of a reply, as when ping was killed.
+func (p *pingReader) isCut(line string, f pingFields) bool {
+	last := fieldsOf(p.lastReply)
+	if f.isReply() {
+		return last.hasTTL && !f.hasTTL
 	}
-	next := log.first
-	for _, e := range log.echoes {
-		if e.number >= next { // else it is a duplicate
-			err = cmp.Or(err, s.extend(float64(e.number-next)*step, lost), s.extend(step, e.rtt/2))
-			next = e.number + 1
+	source, _, _ := strings.Cut(p.lastReply, "=")
+	return f.hasTTL || (source != "" && (strings.HasPrefix(source, line) || strings.HasPrefix(line, source))) || (f.sequence >= 0 && isDigit(line[len(line)-1]))
+}
+
+func (p *pingReader) addReply(number int, line string, f pingFields) {
+	p.lastReply = line
+	p.echoes = append(p.echoes, echo{
+		number: number, rtt: f.ms * float64(time.Millisecond), sentAt: p.sentAt(line, f.ms), line: int32(p.line), isDuplicate: hasByte(line, '!'),
+	})
+}
+
+func (p *pingReader) readUnixLine(line string, f pingFields) error {
+	const longJump, earlyNumber = 1000, 10
+	switch {
+	case f.isReply() && f.sequence >= 0:
+		previous := p.previous
+		number := p.mention(f.sequence)
+		if p.isClosed || (f.sequence < earlyNumber && number > previous+longJump) {
+			return p.secondRun(p.line)
+		}
+		p.countsFromZero = p.countsFromZero || f.isBusyBox
+		p.addReply(number, line, f)
+	case f.hasTTL:
+		return faultAt(p.line, "this is not a reply as ping prints it, with icmp_seq and time")
+	case f.sequence >= 0:
+		p.mention(f.sequence)
+	case isUnixHeading(line):
+		if p.hasRequests || p.isClosed {
+			return p.secondRun(p.line)
+		}
+		p.hasHeading = true
+		p.countsFromZero = strings.Contains(line, "PING6(") || (strings.Contains(line, "): ") && strings.Contains(line, "data bytes"))
+	case f.totalCount > 0 && p.isClosed:
+		p.stated.mean, p.stated.precision = meanIn(line), float64(time.Microsecond)
+	default:
+		p.readUnixRemark(line)
+	}
+	return nil
+}
+
+func (p *pingReader) readUnixRemark(line string) {
+	if _, rest, isTimeout := strings.Cut(line, "icmp_seq "); isTimeout { // on macOS
+		if sequence, _, isNumber := cutNumber(rest); isNumber && sequence < math.MaxUint32 {
+			p.mention(int(sequence))
+		}
+	} else if totals, found := totalsOf(line); found {
+		p.stated.sent, p.stated.received, p.span = totals.sent, totals.received, totals.span
+		p.isClosed = true
+	}
+}
+
+// readWindowsLine takes each sentence between the heading and the totals for a lost request, whatever it says.
+func (p *pingReader) readWindowsLine(line string, f pingFields) error {
+	switch {
+	case f.isReply():
+		if p.isBelowHeading && (len(p.echoes) > 0 || p.isClosed) {
+			return p.secondRun(p.line)
+		}
+		// After Ctrl-Break, ping prints its totals and goes on.
+		p.isClosed, p.isBelowHeading, p.stated = false, false, echoTotals{}
+		p.addReply(p.nextRequest(), line, f)
+	case f.totalCount > 1 && !p.isClosed:
+		p.stated.sent, p.stated.received = int(f.totals[0]), int(f.totals[1])
+		p.isClosed, p.isBelowHeading = true, false
+	case f.totalCount == len(f.totals):
+		p.stated.mean, p.stated.precision = f.totals[2]*float64(time.Millisecond), float64(time.Millisecond)
+		p.isBelowHeading = false
+	case strings.HasSuffix(line, ":") || strings.HasSuffix(line, "："):
+		if !p.hasHeading && len(p.echoes) == 0 {
+			p.hasHeading, p.hasRequests, p.next = true, false, 0 // what stood above it was not from ping
+		}
+		p.isBelowHeading = true
+	case !p.isClosed && isSentence(line):
+		p.nextRequest()
+		if hasByte(line, ':') {
+			p.errors++
 		}
 	}
-	return s, cmp.Or(err, s.extend(max(float64(log.first)+float64(log.sent)-float64(next), 0)*step, lost))
+	return nil
+}
+
+func (p *pingReader) nextRequest() int {
+	p.include(p.next)
+	p.next++
+	return p.next - 1
+}
+
+// isSentence allows for the full stops of other scripts. In Shift JIS, the second byte of one is a letter.
+func isSentence(line string) bool {
+	end := line[max(0, len(line)-2):]
+	return strings.HasSuffix(end, ".") || strings.HasSuffix(end, "?") || end[0] >= utf8.RuneSelf
 }

@@ -1,91 +1,74 @@
 // Package trace reads recordings of a link's capacity or delay, in the formats that the field uses.
+//
+// A file goes through these stages:
+//
+//   - load.go reads and unpacks it, within a limit, and source.go holds its text.
+//   - recognise.go finds its format, and picks the reader.
+//   - A reader hands steps to a sink one by one (steps.go), so that no copy of the rows is held.
+//     Tables are in table.go and columns.go, JSON in json.go, and the output of ping in echoes.go.
+//   - capacity.go and delays.go are the sinks that make the emulator's traces.
+//   - kept.go is the sink that writes the figures into a results folder, and reads them from there.
 package trace
 
 import (
-	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strings"
-	"syscall"
 	"time"
+	"unicode"
+	"unsafe"
 
 	"github.com/wale/wale/internal/plaintext"
 	"github.com/wale/wale/units"
 )
 
 const (
-	maxFileSize = 100 * units.MB
-	maxTime     = 1000 * time.Hour
-	maxRate     = 1000 * units.Gbit
+	maxTime = 1000 * time.Hour
+	maxRate = 1000 * units.Gbit
 )
 
 // Source is the content of a file, which can be read in several ways.
 type Source struct {
 	// Digest is of the text. For a mahimahi trace it is of the times, and so the same however they were saved.
+	// A results folder's copy has that of its original.
 	Digest string
 
 	path, text string
+	isKept     bool
+	// readings are those that have succeeded, by their keys.
+	readings   map[string]reading
 	capacities map[Options]*Capacity
 	delays     map[Options]*Delays
 }
 
-// Load reads the file or pipe at path.
-func Load(path string) (*Source, error) {
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", path, cmp.Or(errors.Unwrap(err), err))
-	case info.IsDir():
-		return nil, fmt.Errorf("%s is a folder, not a file", path)
-	case info.Mode()&os.ModeDevice != 0:
-		return nil, fmt.Errorf("%s is a device; save the trace in a file", path)
-	case info.Size() > int64(maxFileSize):
-		return nil, fmt.Errorf("%s is larger than %v", path, maxFileSize)
-	}
-	// Without this flag, opening a pipe could wait for ever.
-	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	data := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
-	limited := io.LimitReader(file, int64(maxFileSize)+1)
-	// On macOS, Go does not wait for a pipe that was opened so.
-	for _, err = data.ReadFrom(limited); errors.Is(err, syscall.EAGAIN); _, err = data.ReadFrom(limited) {
-		time.Sleep(time.Millisecond)
-	}
-	switch size := int64(data.Len()); {
-	case err != nil:
-		return nil, err
-	case size > int64(maxFileSize):
-		return nil, fmt.Errorf("%s is larger than %v", path, maxFileSize)
-	case size == 0 && !info.Mode().IsRegular():
-		return nil, fmt.Errorf("%s is a pipe to which nothing writes", path)
-	}
-	return NewSource(path, data.Bytes())
-}
-
-// NewSource takes a file's content, which errors call path.
+// NewSource takes a file's content, which errors call path. The caller must not change data afterwards.
 func NewSource(path string, data []byte) (*Source, error) {
-	text, err := plaintext.ToUTF8(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	s := &Source{Digest: fmt.Sprintf("%x", sha256.Sum256(text)), path: path, text: string(text), capacities: map[Options]*Capacity{}, delays: map[Options]*Delays{}}
-	if !strings.Contains(s.text, "\n") {
-		s.text = strings.ReplaceAll(s.text, "\r", "\n")
+	s := &Source{path: path, readings: map[string]reading{}, capacities: map[Options]*Capacity{}, delays: map[Options]*Delays{}}
+	if err := s.decode(data); err != nil {
+		return nil, s.place(err)
 	}
 	return s, nil
 }
 
-// Write writes the text.
-func (s *Source) Write(w io.Writer) error {
-	_, err := io.WriteString(w, s.text)
-	return err
+func (s *Source) decode(data []byte) error {
+	data, err := unpack(data)
+	if err != nil {
+		return err
+	}
+	text, err := plaintext.ToUTF8(data)
+	if err != nil {
+		return err
+	}
+	s.text = unsafe.String(unsafe.SliceData(text), len(text)) // a copy would double the memory
+	if !strings.Contains(s.text, "\n") {
+		s.text = strings.ReplaceAll(s.text, "\r", "\n")
+	}
+	if strings.HasPrefix(s.text, keptHeading) {
+		return s.openKept()
+	}
+	s.Digest = fmt.Sprintf("%x", sha256.Sum256(text))
+	return nil
 }
 
 // fault is an error on a line.
@@ -98,10 +81,29 @@ func faultAt(line int, format string, args ...any) error {
 	return fault{line, fmt.Errorf(format, args...)}
 }
 
-// place puts the file, and the line if it is known, before an error.
+// place puts the file, and the line if it is known, before an error. What it returns is safe to print.
 func (s *Source) place(err error) error {
+	where := s.path
 	if f, ok := errors.AsType[fault](err); ok {
-		return fmt.Errorf("%s:%d: %w", s.path, f.line, f.error)
+		where = fmt.Sprint(where, ":", f.line)
 	}
-	return fmt.Errorf("%s: %w", s.path, err)
+	return errors.New(plaintext.Line(where + ": " + err.Error()))
 }
+
+// quote shows the start of a file's text in a message.
+func quote(text string) string { return quoteUpTo(40, text) }
+
+func quoteUpTo(characters int, text string) string {
+	text = fmt.Sprintf("%.*s", characters, text)
+	if strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }) {
+		return "text with control characters"
+	}
+	return fmt.Sprintf("%q", text)
+}
+
+func quoteList(names []string) string { return quoteUpTo(300, strings.Join(names, ", ")) }
+
+// mostRows bounds the lines that hold a figure.
+func mostRows(text string) int { return min(strings.Count(text, "\n"), len(text)/2) + 1 }
+
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }

@@ -1,58 +1,82 @@
 package trace
 
 import (
-	"encoding/csv"
 	"errors"
-	"io"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
 
-// linesProbed bounds the search for a table's first row, below any titles.
-const linesProbed = 50
+const (
+	// linesProbed bounds the search for a table's first row, below any titles.
+	linesProbed = 50
+	// longestProbed is the most bytes of a title, a header or a first row.
+	longestProbed = 1 << 17
+)
 
 var startsWithError = regexp.MustCompile(`^#(N/A|NAME\?|(VALUE|REF|NUM|NULL|DIV/0)!)`)
 
 // table is rows of cells, as programs and spreadsheets save them.
 type table struct {
-	separator rune     // a space stands for any white space
-	header    []string // nil if it has none
-	first     []string // the first row of figures
-	columns   int
+	splitter
+	header  []string // nil if it has none
+	first   []string // the first row of figures
+	columns int
 
 	headerLine, firstLine int
 	body                  string // from the first row on
 }
 
 // newTable takes the first line that has a figure for the first row, and the line before it for the header.
-func newTable(text string) *table {
-	t := &table{separator: ' ', firstLine: 1}
+func newTable(text string, o Options) *table {
+	t := &table{splitter: splitter{separator: ' '}, firstLine: 1}
 	var earlier, before string
 	beforeLine, probed, commented := 0, 0, false
 	for number := 1; text != "" && probed < linesProbed; number++ {
 		line, rest, _ := strings.Cut(text, "\n")
-		comment, isComment := strings.TrimPrefix(strings.TrimSpace(line), "#"), isComment(strings.TrimSpace(line))
-		switch t.separator = separatorOf(line, before); {
-		case strings.TrimFunc(line, isPadding) == "":
-		case isComment && (before != "" || !strings.ContainsAny(comment, ",;\t") || !rateWords.MatchString(comment)):
-		case isComment: // as NumPy writes a header
-			before, beforeLine, commented = comment, number, true
-		case isRow(t.split(line), t.separator != ' ' && strings.ContainsRune(before, t.separator)):
-			t.first, t.firstLine, t.body = t.split(line), number, text
-			if t.columns = len(t.first); before != "" && (t.columns > 1 || !commented) {
+		switch trimmed := strings.TrimSpace(line); {
+		case trimPadding(line) == "":
+		case len(line) > longestProbed:
+			probed++
+		case isComment(trimmed):
+			if before == "" && strings.ContainsAny(trimmed, ",;\t") && rateWords.MatchString(trimmed[1:]) { // as NumPy writes a header
+				before, beforeLine, commented = trimmed[1:], number, true
+			}
+		case t.takeFirstRow(line, before, o):
+			t.firstLine, t.body = number, text
+			if before != "" && (t.columns > 1 || !commented) {
 				t.header, t.headerLine = t.split(before), beforeLine
 				t.fitHeader(before)
 				t.joinUnits(t.split(earlier))
 			}
 			return t
 		default:
-			earlier, before, beforeLine, probed, commented = before, line, number, probed+1, false
+			earlier, before, beforeLine, commented = before, line, number, false
+			probed++
 		}
 		text = rest
 	}
 	return t
+}
+
+// takeFirstRow reports whether a line is a row, and if so sets how rows are split.
+func (t *table) takeFirstRow(line, before string, o Options) bool {
+	t.splitter = splitter{separator: separatorOf(line, before)}
+	cells := t.split(line)
+	// "10 Mbps" is one cell, unless the header or a column's number may count it as two.
+	_, notNumber := strconv.Atoi(o.Column)
+	hasTitleForEach := len(cells) > 2 && len(t.split(before)) == len(cells) && !strings.ContainsAny(before, "([")
+	if t.separator == ' ' && slices.ContainsFunc(cells, isUnit) && notNumber != nil && !hasTitleForEach {
+		t.units = map[string]bool{}
+		cells = t.split(line)
+	}
+	if !isRow(cells, t.separator != ' ' && hasByte(before, t.separator)) {
+		return false
+	}
+	t.first, t.columns = cells, len(cells)
+	return true
 }
 
 // fitHeader keeps a lone title whole, and the unit in "rate (Mbit/s)" with its word.
@@ -62,7 +86,7 @@ func (t *table) fitHeader(line string) {
 		return
 	}
 	if t.columns == 1 {
-		t.header = []string{strings.TrimFunc(line, isPadding)}
+		t.header = []string{trimPadding(line)}
 		return
 	}
 	var titles []string
@@ -73,7 +97,8 @@ func (t *table) fitHeader(line string) {
 			titles = append(titles, word)
 		}
 	}
-	switch t.header = titles; {
+	t.header = titles
+	switch {
 	case len(titles) == t.columns:
 	case !rateWords.MatchString(line) && !delayWords.MatchString(line) && timeUnitIn(line) == 0:
 		t.header = nil // it is a title
@@ -86,9 +111,7 @@ func (t *table) fitHeader(line string) {
 func (t *table) joinUnits(titles []string) {
 	isWord := func(cell string) bool {
 		cell = strings.Trim(cell, "()[]")
-		_, notRate := parseRateUnit(cell)
-		_, notTime := parseTimeUnit(cell)
-		return cell != "" && notRate != nil && notTime != nil
+		return cell != "" && !isUnit(cell)
 	}
 	if len(titles) > 1 && len(titles) >= len(t.header) && !slices.ContainsFunc(t.header, isWord) {
 		for i, unit := range t.header {
@@ -103,24 +126,24 @@ func isComment(text string) bool {
 }
 
 // separatorOf prefers one that the line before has too, since a comma may be a figure's own.
-func separatorOf(line, before string) rune {
+func separatorOf(line, before string) byte {
 	line, before = withoutQuoted(line), strings.TrimRightFunc(withoutQuoted(before), isPadding)
-	for _, separator := range ";\t,|" {
-		if strings.ContainsRune(line, separator) && strings.ContainsRune(before, separator) {
+	for _, separator := range []byte(";\t,|") {
+		if hasByte(line, separator) && hasByte(before, separator) {
 			return separator
 		}
 	}
 	line = strings.TrimRightFunc(line, isPadding)
-	for _, separator := range ";\t,|" {
-		if strings.ContainsRune(line, separator) && before == "" {
+	for _, separator := range []byte(";\t,|") {
+		if hasByte(line, separator) && before == "" {
 			if separator == '\t' {
 				return ' '
 			}
 			return separator
 		}
 	}
-	for _, separator := range ";," {
-		if strings.ContainsRune(line, separator) && !delayWords.MatchString(before) && !rateWords.MatchString(before) {
+	for _, separator := range []byte(";,") {
+		if hasByte(line, separator) && !delayWords.MatchString(before) && !rateWords.MatchString(before) {
 			return separator // below a title
 		}
 	}
@@ -141,72 +164,71 @@ func withoutQuoted(line string) string {
 func isRow(cells []string, belowHeader bool) bool {
 	figures, words := 0, 0
 	for _, cell := range cells {
-		if strings.IndexFunc(strings.TrimLeft(cell, "+-."), unicode.IsDigit) == 0 {
+		if startsAsFigure(cell) {
 			figures++
 		} else if !isMissing(cell) && !strings.HasPrefix(cell, "#") {
 			words++
 		}
 	}
-	hasTitles := slices.ContainsFunc(cells, func(cell string) bool { return rateWords.MatchString(cell) || delayWords.MatchString(cell) })
-	return figures > 0 && !hasTitles && (figures > 1 || words == 0 || belowHeader)
+	return figures > 0 && (figures > 1 || words == 0 || belowHeader) && !slices.ContainsFunc(cells, isTitle)
 }
 
-func (t *table) split(line string) (cells []string) {
-	_ = t.scan(line, 1, func(_ int, row []string) error {
-		cells = slices.Clone(row)
+func startsAsFigure(cell string) bool {
+	return strings.IndexFunc(strings.TrimLeft(cell, "+-."), unicode.IsDigit) == 0
+}
+
+func isTitle(cell string) bool {
+	if _, unit := cutUnit(cell); unit != "" && isUnit(unit) {
+		return false
+	}
+	return rateWords.MatchString(cell) || delayWords.MatchString(cell)
+}
+
+var errEnough = errors.New("no more rows are needed")
+
+// looksLikeOne is true if most of the first rows are like those of a table, and not prose that has numbers in it.
+func (t *table) looksLikeOne() bool {
+	const rowsProbed = 20
+	hasHeader := len(t.header) > 1 && (t.separator != ' ' || slices.ContainsFunc(t.header, isTitle))
+	rows, alike := 0, 0
+	_ = t.scan(t.body, t.firstLine, func(_ int, cells []string) error {
+		figures, words := 0, 0
+		for _, cell := range cells {
+			if isFigure(cell) {
+				figures++
+			} else if !isMissing(cell) {
+				words++
+			}
+		}
+		if figures > 0 && (words == 0 || hasHeader || (t.separator != ' ' && figures > words)) {
+			alike++
+		}
+		rows++
+		if rows == rowsProbed {
+			return errEnough
+		}
 		return nil
 	})
-	return cells
+	isNumberBelowProse := alike == 1 && !hasHeader && t.headerLine > 1
+	return alike > 0 && 2*alike >= rows && !isNumberBelowProse
 }
 
-// scan calls visit with each row that is not empty. The cells are valid only during the call.
-func (t *table) scan(text string, firstLine int, visit func(line int, cells []string) error) error {
-	if t.separator == ' ' {
-		return scanWords(text, firstLine, visit)
-	}
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.ReuseRecord = t.separator, -1, true, true
-	reader.TrimLeadingSpace = t.separator != '\t'
-	for {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		line, _ := reader.FieldPos(0)
-		for i := range cells {
-			cells[i] = strings.TrimSpace(cells[i])
-		}
-		for len(cells) > 0 && cells[len(cells)-1] == "" {
-			cells = cells[:len(cells)-1]
-		}
-		if len(cells) > 0 && !isComment(cells[0]) {
-			if err := visit(firstLine+line-1, cells); err != nil {
-				return err
-			}
-		}
-	}
+// isFigure includes dates and times.
+func isFigure(cell string) bool {
+	number, unit := cutUnit(cell)
+	isWordless := strings.Trim(number, "0123456789+-.,:/_ eETZAPM\u00a0") == ""
+	return startsAsFigure(cell) && isWordless && (unit == "" || isUnit(unit))
 }
 
-func scanWords(text string, number int, visit func(line int, cells []string) error) error {
-	var cells []string
-	for line := range strings.SplitSeq(text, "\n") {
-		cells = cells[:0]
-		for word := range strings.FieldsSeq(line) {
-			if isComment(word) {
-				break
-			}
-			if word = strings.TrimFunc(word, isPadding); word != "" {
-				cells = append(cells, word)
-			}
+// eachRow calls visit with each row that is not empty. The cells are valid only during the call.
+func (t *table) eachRow(visit func(line int, cells []string) error) error {
+	return t.scan(t.body, t.firstLine, func(line int, cells []string) error {
+		if len(cells) > t.columns || (len(cells) < t.columns && t.separator == ' ') {
+			return faultAt(line, "this row has %d columns, where the first has %d", len(cells), t.columns)
 		}
-		if len(cells) > 0 {
-			if err := visit(number, cells); err != nil {
-				return err
-			}
+		if err := visit(line, cells); err != nil {
+			return fault{line, err}
 		}
-		number++
-	}
-	return nil
+		return nil
+	})
 }

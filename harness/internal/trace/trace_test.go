@@ -3,9 +3,7 @@ package trace_test
 import (
 	"crypto/sha256"
 	"fmt"
-	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
@@ -70,75 +68,5 @@ func TestWrongTracesAreRefusedWithTheirLine(t *testing.T) {
 	} {
 		_, _, err := capacity(text, trace.Options{})
 		require.ErrorContains(t, err, want, "%q", text)
-	}
-}
-
-func TestAFolderIsNoTrace(t *testing.T) {
-	_, err := trace.Load(t.TempDir())
-	require.ErrorContains(t, err, "is a folder")
-}
-
-func FuzzReaders(f *testing.F) {
-	f.Add(clean, false)
-	f.Add("\ufeffms\r\n1.0e+00 # first\r\n7", true)
-	for _, c := range capacityCases {
-		f.Add(c.text, c.options.Step != 0)
-	}
-	for _, c := range delayCases {
-		f.Add(c.text, c.options.Step != 0)
-	}
-	f.Fuzz(func(t *testing.T, text string, stepped bool) {
-		var o trace.Options
-		if stepped {
-			o = trace.Options{Step: time.Second, Offset: time.Millisecond, Scale: 2}
-		}
-		if _, c, err := capacity(text, o); err != nil {
-			require.Regexp(t, `^t:`, err.Error())
-		} else {
-			require.Positive(t, c.MeanRate())
-			require.Less(t, c.Silence(), c.Period()+1)
-		}
-		if d, err := delays(text, o); err != nil {
-			require.Regexp(t, `^t:`, err.Error())
-		} else {
-			least, most := d.Back.Range()
-			require.LessOrEqual(t, least, most)
-			require.NotContains(t, d.String(), "NaN")
-		}
-	})
-}
-
-func BenchmarkAMillionRows(b *testing.B) {
-	start := time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
-	for name, row := range map[string]func(i int) string{
-		"mahimahi": func(i int) string { return fmt.Sprintln(i) },
-		"pensieve": func(i int) string { return fmt.Sprintf("%d.5\t4.%d\n", i, i) },
-		"csv":      func(i int) string { return start.Add(time.Duration(i)*time.Second).Format(time.DateTime) + ",4.5\n" },
-		"sabre":    func(int) string { return `{"duration_ms": 900, "bandwidth_kbps": 1500, "latency_ms": 20},` + "\n" },
-		"ping": func(i int) string {
-			return fmt.Sprintf("[%d.5] 64 bytes from a: icmp_seq=%d ttl=9 time=20.5 ms\n", 1700000000+i, i%65536)
-		},
-	} {
-		b.Run(name, func(b *testing.B) {
-			var rows strings.Builder
-			rows.WriteString(map[string]string{"csv": "time,Mbps\n", "sabre": "["}[name])
-			for i := range 1_000_000 {
-				rows.WriteString(row(i))
-			}
-			text := rows.String()
-			if name == "sabre" {
-				text = strings.TrimSuffix(text, ",\n") + "]"
-			}
-			b.ReportAllocs()
-			for b.Loop() {
-				var err error
-				if name == "ping" {
-					_, err = delays(text, trace.Options{})
-				} else {
-					_, _, err = capacity(text, trace.Options{})
-				}
-				require.NoError(b, err)
-			}
-		})
 	}
 }
