@@ -40,6 +40,7 @@ var measures = []measure{
 	{"flows", "The same packets in 10 flows and in 1,000, in sim", (*bench).manyFlows},
 	{"cores", "A sim sweep on one core and on two", (*bench).cores},
 	{"memory", "Peak memory of a run, and of one ten times longer", (*bench).memory},
+	{"traces", "Loading a trace of a million rows, in each format", (*bench).traces},
 }
 
 // onlyByName takes several times as long as all the others together.
