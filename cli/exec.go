@@ -70,18 +70,19 @@ func execCommand() *cobra.Command {
 func addSettingFlags(command *cobra.Command, link *[]string) {
 	for _, setting := range harness.LinkSettings() {
 		name := strings.ReplaceAll(setting.Key, "_", "-")
-		give := func(value string) error {
-			*link = append(*link, setting.Key+"="+value)
-			return nil
-		}
+		give := func(value string) { *link = append(*link, setting.Key+"="+value) }
 		switch {
 		case setting.IsSwitch:
 			command.Flags().BoolFunc(name, setting.Help, func(value string) error {
 				on, err := strconv.ParseBool(value)
-				return cmp.Or(err, give(strconv.FormatBool(on)))
+				give(strconv.FormatBool(on))
+				return err
 			})
 		case setting.HasFlag:
-			command.Flags().Func(name, setting.Help, give)
+			command.Flags().Func(name, setting.Help, func(value string) error {
+				give(value)
+				return nil
+			})
 		}
 	}
 }
