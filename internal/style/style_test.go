@@ -17,8 +17,11 @@ import (
 
 // checked are the folders that keep the rules, with all below them but those in exempt.
 var (
-	checked = []string{"bench", "emulator", "internal", "lossmodule", "protocols", "units"}
-	exempt  = []string{"emulator/capture", "emulator/live", "internal/plaintext"}
+	checked = []string{
+		"bench", "emulator", "internal", "lossmodule", "protocols", "units",
+		"harness/internal/catalog", "harness/internal/plan", "harness/internal/scenario", "harness/internal/steer",
+	}
+	exempt = []string{"emulator/capture", "emulator/live", "internal/plaintext"}
 )
 
 const (
