@@ -91,7 +91,7 @@ linters:
           files:
             - "**/harness/internal/**"
             - "**/harness/results/**"
-            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,report,chart,publish}/**"
+            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,scorecard,report,chart,publish}/**"
             - "!$test"
           deny:
             - &scenario { pkg: github.com/wale/wale/harness/internal/scenario$, desc: it belongs to the step "Read" in docs/architecture.md }
@@ -106,37 +106,38 @@ linters:
             - &meter { pkg: github.com/wale/wale/harness/internal/meter$, desc: it belongs to the step "Run" in docs/architecture.md }
             - &summary { pkg: github.com/wale/wale/harness/internal/summary$, desc: it belongs to the step "Estimate" in docs/architecture.md }
             - &finding { pkg: github.com/wale/wale/harness/internal/finding$, desc: it belongs to the step "Find" in docs/architecture.md }
+            - &scorecard { pkg: github.com/wale/wale/harness/internal/scorecard$, desc: it belongs to the step "Find" in docs/architecture.md }
             - &report { pkg: github.com/wale/wale/harness/internal/report$, desc: it belongs to the step "Show" in docs/architecture.md }
             - &chart { pkg: github.com/wale/wale/harness/internal/chart$, desc: it belongs to the step "Show" in docs/architecture.md }
             - &publish { pkg: github.com/wale/wale/harness/internal/publish$, desc: it belongs to the step "Publish" in docs/architecture.md }
         harness-read:
           list-mode: lax
           files: ["**/harness/internal/scenario/**", "!$test"]
-          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
         harness-plan:
           list-mode: lax
           files: ["**/harness/internal/plan/**", "!$test"]
-          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
         harness-measure:
           list-mode: lax
           files: ["**/harness/internal/measure/**", "!$test"]
-          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
         harness-save:
           list-mode: lax
           files: ["**/harness/internal/store/**", "!$test"]
-          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *report, *chart, *publish]
+          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
         harness-run:
           list-mode: lax
           files: ["**/harness/internal/{run,machine,runfolder,bpf,steer,meter}/**", "!$test"]
-          deny: [*summary, *finding, *report, *chart, *publish]
+          deny: [*summary, *finding, *scorecard, *report, *chart, *publish]
         # The steps from here on read nothing but a results folder, so they cannot plan, measure or run.
         harness-estimate:
           list-mode: lax
           files: ["**/harness/internal/summary/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *report, *chart, *publish]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *scorecard, *report, *chart, *publish]
         harness-find:
           list-mode: lax
-          files: ["**/harness/internal/finding/**", "!$test"]
+          files: ["**/harness/internal/{finding,scorecard}/**", "!$test"]
           deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *report, *chart, *publish]
         harness-show:
           list-mode: lax

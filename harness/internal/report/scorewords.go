@@ -29,7 +29,7 @@ var routersHelped = table.Mark{
 }
 
 var scoreNotes = []string{
-	"✓ met; ✗ missed; ? undecided: the 95% interval straddles the threshold, or the runs are lacking; - not measured, as when a flow never finished.",
+	"✓ met; ✗ missed; ? undecided: the 95% interval straddles the threshold, or no run was faithful; - not measured, as when a flow never finished.",
 	"A figure is the mean over repeats, in the worst of the criterion's cases; scorecard.csv has the interval and the case. " +
 		"Link share is goodput over the link's rate, and efficiency the share of packets not dropped.",
 }

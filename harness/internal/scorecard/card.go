@@ -15,7 +15,7 @@ type Grade int
 // The grades, from best to worst.
 const (
 	Met Grade = iota
-	// Undecided is neither met nor missed: other seeds might decide otherwise, or the runs are lacking.
+	// Undecided is neither met nor missed: other seeds might decide otherwise, or no run was faithful.
 	Undecided
 	Missed
 )
@@ -104,15 +104,19 @@ func routersHelp(c *scenario.Case) bool {
 	return tested(c).Router != nil && !slices.ContainsFunc(c.Links, withholds)
 }
 
-// gradeOf takes a figure that good runs lack, as when a flow never finished, for a miss.
+// gradeOf takes a figure that faithful runs lack, as when a flow never finished, for a miss.
 func gradeOf(f *summary.Finding) Grade {
 	switch {
-	case f.Outcome == summary.NotRun || len(f.Worst.Trusted) == 0 || f.IsInconclusive():
+	case f.Outcome == summary.NotRun || !hasFaithfulRun(f.Worst) || f.IsInconclusive():
 		return Undecided
 	case f.Outcome == summary.Held:
 		return Met
 	}
 	return Missed
+}
+
+func hasFaithfulRun(c *summary.Case) bool {
+	return slices.ContainsFunc(c.Trusted, func(run *results.Run) bool { return run.Verdict == results.Faithful })
 }
 
 // Deciding returns the first of the findings with the worst grade.

@@ -29,11 +29,13 @@ func TestTheScenariosAreAsTheCardTakesThem(t *testing.T) {
 }
 
 func TestAVerdictKeepsWhatIsUndecidedApartFromWhatIsMissed(t *testing.T) {
-	ran := &summary.Case{Trusted: []*results.Run{{}}}
+	ran := &summary.Case{Trusted: []*results.Run{{Verdict: results.Faithful}}}
 	held := summary.Finding{Outcome: summary.Held, Worst: ran}
 	refuted := summary.Finding{Outcome: summary.NotHeld, Worst: ran, Refuted: 1}
 	straddling := summary.Finding{Outcome: summary.NotHeld, Worst: ran, Undecided: 1}
 	failed := summary.Finding{Outcome: summary.NotHeld, Worst: &summary.Case{}, Refuted: 1}
+	degraded := failed
+	degraded.Worst = &summary.Case{Trusted: []*results.Run{{Verdict: results.Degraded}}}
 	row := func(name string, findings ...summary.Finding) Criterion {
 		return Criterion{Name: name, Scores: []Score{{Findings: findings}}}
 	}
@@ -44,11 +46,12 @@ func TestAVerdictKeepsWhatIsUndecidedApartFromWhatIsMissed(t *testing.T) {
 		row("Spares a call delay", straddling),
 		row("Spares a call loss", refuted),
 		row("Uses a long path", failed),
+		row("Recovers from an outage", degraded),
 		row("Follows a step down", refuted, refuted),
 	}}
 	require.Equal(t, Verdict{
 		RuledOut:  []Condition{underuse, harmful("beside calls"), harmful("after a fall of the rate")},
-		Undecided: []string{"at unequal RTTs", "on long paths"},
+		Undecided: []string{"at unequal RTTs", "on long paths", "after outages"},
 		Met:       1,
 	}, card.Verdict(0))
 }
