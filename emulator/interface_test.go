@@ -80,3 +80,17 @@ func TestAfterARebindOnlyTheNewAddressReachesANode(t *testing.T) {
 		old = seen.Src()
 	}
 }
+
+func TestAFurtherAddressLeadsToItsNodeByTheBestRoute(t *testing.T) {
+	n := newPhoneNetwork()
+	for _, want := range []string{"10.0.255.254", "10.0.255.253"} {
+		took, _ := n.send(n.phone, n.server, n.phone.Addr(), netip.MustParseAddr(want))
+		require.Zero(t, took, "it is nobody's yet")
+		added, ok := n.server.AddAddr()
+		require.True(t, ok)
+		require.Equal(t, want, added.String())
+		out, _ := n.send(n.phone, n.server, n.phone.Addr(), added)
+		back, _ := n.send(n.server, n.phone, added, n.phone.Addr())
+		require.Equal(t, []time.Duration{ms, ms}, []time.Duration{out, back})
+	}
+}

@@ -67,6 +67,7 @@ type Network struct {
 	links   []*Link
 	gateway *Node // nil for none
 	pinned  map[[2]end]*route
+	added   map[netip.Addr]*Node // by AddAddr
 }
 
 // NewNetwork returns a network without nodes.
@@ -102,7 +103,7 @@ func (n *Network) Reserve(packets int) {
 // It panics past MaxNodes.
 func (n *Network) AddNode(name string) *Node {
 	index := len(n.nodes)
-	if index == MaxNodes {
+	if index+len(n.added) == MaxNodes {
 		panic("emulator: more than MaxNodes nodes")
 	}
 	node := &Node{network: n, name: name, index: index, addr: wire.Addr{10, 0, byte((index + 1) >> 8), byte(index + 1)}}
@@ -131,7 +132,7 @@ func (n *Network) nodeAt(addr netip.Addr) *Node {
 	bytes := addr.As16()
 	index := int(bytes[14])<<8 + int(bytes[15]) - 1
 	if index < 0 || index >= len(n.nodes) {
-		return nil
+		return n.added[addr]
 	}
 	node := n.nodes[index]
 	if node.Addr() == addr || node.Addr6() == addr || node.InterfaceOf(addr) != anyInterface || (node.isBehindNAT() && PublicSubnet().Contains(addr)) {

@@ -42,6 +42,22 @@ func (n *Node) Addr6() netip.Addr {
 	return netip.AddrFrom16([16]byte{0: 0xfd, 14: n.addr[2], 15: n.addr[3]})
 }
 
+// AddAddr gives the node a further IPv4 address, whose packets go as those of Addr do. Such addresses
+// are taken from the end of Subnet downward. It reports false if none is left.
+func (n *Node) AddAddr() (netip.Addr, bool) {
+	network := n.network
+	number := MaxNodes - len(network.added)
+	if number == len(network.nodes) {
+		return netip.Addr{}, false
+	}
+	if network.added == nil {
+		network.added = map[netip.Addr]*Node{}
+	}
+	addr := netip.AddrFrom4([4]byte{10, 0, byte(number >> 8), byte(number)})
+	network.added[addr] = n
+	return addr, true
+}
+
 // MTU returns the largest packet that all the node's links carry.
 func (n *Node) MTU() units.Bytes {
 	mtu := n.network.MTU()
