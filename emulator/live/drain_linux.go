@@ -51,6 +51,7 @@ func (h *Host) cohortOf(packet []byte) *emulator.Cohort {
 // drain waits only for what is under way now, since other programs may go on for ever.
 func (h *Host) drain(d Drain, interrupted func() bool) {
 	r, connections := h.run, h.closingConnections()
+	r.relays.AwaitDatagrams() // those for a forward on loopback have yet to reach the device
 	var datagrams *emulator.Cohort
 	running := r.call(func() {
 		for _, d := range h.devices {
@@ -65,7 +66,9 @@ func (h *Host) drain(d Drain, interrupted func() bool) {
 	began := time.Now()
 	for moved := began; ; time.Sleep(drainPolling) {
 		state, over := h.stateOf(connections), false
-		state.Stream += r.relays.Backlog()
+		relayed := r.relays.Backlog()
+		state.Stream += relayed.Stream
+		state.closing += relayed.Events
 		running = r.call(func() {
 			state.Datagrams = datagrams.Len()
 			if state != before {

@@ -9,7 +9,7 @@ import (
 
 // sandbox is what a command sees of the host.
 func (h *Host) sandbox() sandbox.Host {
-	return sandbox.Host{Network: h.namespace, Name: h.node.Name(), HostsFile: h.run.hostsFile(), Resolver: h.run.resolver, Warn: h.run.warn}
+	return sandbox.Host{Network: h.namespace, Name: h.node.Name(), HostsFile: h.run.hostsFile(), Resolvers: h.run.resolvers, Warn: h.run.warn}
 }
 
 func (r *Run) hostsFile() string {

@@ -26,12 +26,11 @@ import (
 // The gateway's kernel routes to slirp4netns, which turns packets into the machine's sockets.
 // Their link has addresses that no real host has.
 const (
-	slirpProgram  = "slirp4netns"
-	slirpDevice   = "outside0"
-	slirpSubnet   = "169.254.77.0/24"
-	slirpRouter   = "169.254.77.2"
-	slirpResolver = "169.254.77.3"
-	slirpTimeout  = 10 * time.Second
+	slirpProgram = "slirp4netns"
+	slirpDevice  = "outside0"
+	slirpSubnet  = "169.254.77.0/24"
+	slirpRouter  = "169.254.77.2"
+	slirpTimeout = 10 * time.Second
 )
 
 func findSlirp() (string, error) {
@@ -50,14 +49,13 @@ func (h *Host) openOutside() error {
 		return err
 	}
 	r.network.SetGateway(h.node)
-	r.resolver = slirpResolver
 	r.extraNames += machineNames()
 	for _, other := range r.hosts {
 		if err := other.namespace.Do(func() error { return other.routeOutside(other == h) }); err != nil {
 			return privilege.Step{Doing: "routing to the outside", Needs: privilege.NetAdmin, Explain: explainReadOnly}.Failed(err)
 		}
 	}
-	return nil
+	return h.openResolvers()
 }
 
 func (h *Host) startSlirp() error {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -51,9 +52,10 @@ type Run struct {
 	// A gateway has relays, and perhaps a process that leads outside. Both end with commandContext.
 	relays  *relay.Group
 	outside sync.WaitGroup
-	// extraNames are lines for the hosts file, and resolver is an address or empty.
-	extraNames, resolver string
-	warning              sync.Mutex // guards those of the report
+	// extraNames are lines for the hosts file, and resolvers are the DNS servers of commands.
+	extraNames string
+	resolvers  []netip.Addr
+	warning    sync.Mutex // guards those of the report
 
 	loop   *loop
 	origin units.Time      // the loop's time at the run's time zero, plus what the run has waited

@@ -3,91 +3,120 @@ package relay
 import (
 	"context"
 	"io"
-	"net"
-	"strings"
+	"maps"
+	"slices"
 	"sync"
-	"syscall"
 	"time"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/units"
 )
 
-const (
-	relayBuffer = 64 * units.KiB
-	// datagramRoom lets a burst meet the link's buffer, and not a socket's, as far as the machine allows.
-	datagramRoom = 4 * units.MiB
-	// A UDP peer is forgotten after so long, as a NAT forgets it.
-	peerLifetime = 2 * time.Minute
-	mostPeers    = 4096
-	polling      = 10 * time.Millisecond
-)
+// bufferSize holds the largest datagram.
+const bufferSize = 64 * units.KiB
+
+// buffers are taken only while there is data to move, so that an idle connection has none.
+var buffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
 
 // Group holds relays, which work until its context ends.
 type Group struct {
-	ctx     context.Context
-	running sync.WaitGroup
-	uploads sync.Map // of *pipe, toward the targets
+	ctx        context.Context
+	running    sync.WaitGroup
+	monitoring sync.Once
+
+	mutex       sync.Mutex // guards what follows, and the listeners and handshakes of each Host
+	hosts       []*Host
+	connections map[*connection]bool
+	ports       []*datagramPort
 }
 
 // NewGroup returns a group without relays.
-func NewGroup(ctx context.Context) *Group { return &Group{ctx: ctx} }
+func NewGroup(ctx context.Context) *Group {
+	return &Group{ctx: ctx, connections: map[*connection]bool{}}
+}
 
 // Wait returns once the context has ended, and all sockets are closed.
 func (g *Group) Wait() { g.running.Wait() }
 
-// Dialer opens a connection, for the network tcp or udp.
-type Dialer func(ctx context.Context, network string) (net.Conn, error)
-
-// Config says where a relay leads.
-type Config struct {
-	Dial      Dialer
-	OnFailure func(error)
-	// Local is set if the peers are on the same host. They then get little room to send ahead.
-	Local bool
-}
-
-// relay joins each peer of a port to a connection of its own. Both are the kernel's sockets.
-type relay struct {
-	Config
-	*Group
-}
-
-// Listen relays TCP and UDP from an address of the calling thread's namespace.
-func (g *Group) Listen(address string, config Config) error {
-	r := &relay{config, g}
-	listening := net.ListenConfig{KeepAlive: -1, Control: r.sizeBuffer}
-	listening.SetMultipathTCP(false)
-	streams, err := listening.Listen(g.ctx, "tcp", address)
-	if err != nil {
-		return err
-	}
-	g.running.Go(func() { r.accept(streams.(*net.TCPListener)) })
-	datagrams, err := listening.ListenPacket(g.ctx, "udp", address)
-	if err != nil {
-		return err
-	}
-	g.running.Go(func() { r.serveDatagrams(datagrams.(*net.UDPConn)) })
-	return nil
-}
-
-func (r *relay) sizeBuffer(network, _ string, raw syscall.RawConn) error {
-	room := datagramRoom
-	if strings.HasPrefix(network, "tcp") {
-		if !r.Local {
-			return nil
-		}
-		room = relayBuffer
-	}
-	return raw.Control(func(fd uintptr) { _ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF, int(room)) })
-}
-
-// closeAtEnd returns a function that closes c sooner.
-func (g *Group) closeAtEnd(c io.Closer) func() {
-	cancel := context.AfterFunc(g.ctx, func() { _ = c.Close() })
-	return func() {
-		cancel()
+// serve runs f in the group. The end of the group closes c, which must make f return.
+func (g *Group) serve(c io.Closer, f func()) {
+	g.running.Go(func() {
+		stop := context.AfterFunc(g.ctx, func() { _ = c.Close() })
+		f()
+		stop()
 		_ = c.Close()
+	})
+}
+
+// monitor does what no event announces.
+func (g *Group) monitor() {
+	ticker := time.NewTicker(keepalivePolling)
+	defer ticker.Stop()
+	var connections []*connection
+	for {
+		select {
+		case <-g.ctx.Done():
+			g.expireHandshakes(time.Now().Add(2 * handshakeLifetime))
+			return
+		case <-ticker.C:
+		}
+		g.expireHandshakes(time.Now())
+		g.mutex.Lock()
+		connections = slices.AppendSeq(connections[:0], maps.Keys(g.connections))
+		g.mutex.Unlock()
+		for _, c := range connections {
+			c.keepalive.poll(time.Now())
+		}
 	}
+}
+
+// Backlog is what peers have sent, and their targets do not have yet.
+type Backlog struct {
+	// Stream is what TCP has not had acknowledged.
+	Stream units.Bytes
+	// Events counts the rest: connections that are opening or closing, and ports with datagrams.
+	Events int
+}
+
+// Backlog returns that of all relays.
+func (g *Group) Backlog() Backlog {
+	// One relay may lead to another. What moves between them during the first count is in the second.
+	if first := g.countBacklog(); first != (Backlog{}) {
+		return first
+	}
+	return g.countBacklog()
+}
+
+func (g *Group) countBacklog() (total Backlog) {
+	total.Events = g.busyPorts()
+	g.mutex.Lock()
+	for _, h := range g.hosts {
+		total.Events += h.openingConnections()
+	}
+	connections := slices.Collect(maps.Keys(g.connections))
+	g.mutex.Unlock()
+	for _, c := range connections {
+		upload := c.backlog()
+		total.Stream += upload.Stream
+		total.Events += upload.Events
+	}
+	return total
+}
+
+// AwaitDatagrams returns once the datagrams that peers have sent are passed on, or after a second if they keep coming.
+func (g *Group) AwaitDatagrams() {
+	deadline := time.Now().Add(time.Second)
+	for g.busyPorts() > 0 && time.Now().Before(deadline) {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+func (g *Group) busyPorts() (count int) {
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	for _, p := range g.ports {
+		if p.isBusy() {
+			count++
+		}
+	}
+	return count
 }

@@ -3,6 +3,8 @@ package sandbox
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"strings"
@@ -27,8 +29,8 @@ type Host struct {
 	Name    string
 	// HostsFile is the text of /etc/hosts.
 	HostsFile string
-	// Resolver is the address of a DNS server. Without one, only HostsFile has names.
-	Resolver string
+	// Resolvers are DNS servers. Without one, only HostsFile has names.
+	Resolvers []netip.Addr
 	// Warn hears of what a command must do without.
 	Warn func(error)
 }
@@ -66,9 +68,9 @@ func (h Host) enter() error {
 	// for IPv6. The second keeps lookups from a resolver outside the namespace.
 	_ = replace(addressOrderFile, "precedence ::/0 40\nprecedence ::ffff:0:0/96 100\n")
 	sources := "files"
-	if h.Resolver != "" {
+	if len(h.Resolvers) > 0 {
 		sources += " dns"
-		if err := replace("/etc/resolv.conf", withResolver(h.Resolver)); err != nil {
+		if err := replace("/etc/resolv.conf", withResolvers(h.Resolvers)); err != nil {
 			h.Warn(errors.New("commands have no DNS, since this machine has no /etc/resolv.conf to cover"))
 		}
 	}
@@ -110,9 +112,11 @@ func showOwnDevices(scratch string) {
 	}
 }
 
-// withResolver returns the machine's resolv.conf, for its search domains, with another server.
-func withResolver(address string) string {
-	file := "nameserver " + address + "\n"
+// withResolvers returns the machine's resolv.conf, for its search domains, with other servers.
+func withResolvers(addrs []netip.Addr) (file string) {
+	for _, addr := range addrs {
+		file += fmt.Sprintln("nameserver", addr)
+	}
 	text, _ := os.ReadFile("/etc/resolv.conf")
 	for line := range strings.Lines(string(text)) {
 		if !strings.HasPrefix(line, "nameserver") {
