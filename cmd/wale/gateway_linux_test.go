@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -17,16 +18,26 @@ import (
 // 198.51.100.7. There, `as_user` is nobody, `serve` starts a program that ends with the script, and `await` waits for a file.
 func offline(t *testing.T, script string) string {
 	t.Helper()
+	needOffline(t)
+	return runOffline(t, script)
+}
+
+func needOffline(t *testing.T) {
+	t.Helper()
 	if os.Geteuid() != 0 {
 		livetest.Need(t, errors.New("only root can play another machine"))
 	}
 	livetest.Program(t, "setpriv")
 	livetest.Program(t, "ip")
 	liveFolder(t, "")
+}
+
+func runOffline(t *testing.T, script string) string {
+	t.Helper()
 	out, err := exec.Command(livetest.Program(t, "unshare"), "--mount", "--net", "--pid", "--fork", "--mount-proc", "sh", "-ec", `
 		exec 3< "$(command -v wale)"
 		mount -t tmpfs -o mode=777 tmpfs /mnt; cd /mnt; mkdir bin; cat <&3 > bin/wale; chmod 755 bin/wale; exec 3<&-
-		for name in mirror ask resolver sink pour; do ln bin/wale bin/$name; done
+		for name in mirror ask resolver sink pour hear shout converse watchdog crowd; do ln bin/wale bin/$name; done
 		PATH=/mnt/bin:$PATH
 		mount -t tmpfs tmpfs /dev/net; mknod -m 666 /dev/net/tun c 10 200
 		echo nameserver 127.0.0.53 > resolv.conf; mount --bind resolv.conf /etc/resolv.conf
@@ -111,4 +122,28 @@ func TestOutsideReachesWhatTheMachineCan(t *testing.T) {
 	requireCrossings(t, output, 6)
 	require.Contains(t, output, `"outside": true`)
 	require.Contains(t, output, "gets at most 13.1 Mbit/s")
+}
+
+func TestOutsideResolvesNamesWhereverTheMachineDoes(t *testing.T) {
+	livetest.Program(t, "slirp4netns")
+	output := offline(t, `
+		serve mirror 198.51.100.7:443; await listening
+		serve resolver 198.51.100.7; await resolving
+		serve resolver 198.51.100.7 '[::1]:53'; await resolving
+		for resolvers in ::1 "127.0.0.9 127.0.0.53" "192.0.2.1 ::1" "127.0.0.9 192.0.2.1"; do
+			printf 'nameserver %s\n' $resolvers > resolv.conf
+			as_user wale exec --delay 20ms --outside --server 'mirror :53' -- sh -ec 'ask udp server:53; ask tcp far.test:443' || true
+		done`)
+	requireCrossings(t, output, 4+3)
+	require.Equal(t, 1, strings.Count(output, "names did not resolve"), output)
+	require.Contains(t, output, "(127.0.0.9: connection refused; 192.0.2.1: network is unreachable)")
+}
+
+func TestTheLastDatagramsToAForwardedPortArriveAfterTheirSenderHasExited(t *testing.T) {
+	output := offline(t, `
+		ip route add 224.0.0.0/4 dev lo
+		hear 224.0.0.9 > heard 2>&1 & until grep -qi :2328 /proc/net/udp*; do sleep 0.01; done
+		wale exec --delay 20ms --forward 9000 shout 127.0.0.1 server 127.0.0.1
+		shout 127.0.0.2; until grep -q 127.0.0.2 heard; do sleep 0.01; done; sort heard`)
+	require.Contains(t, output, "127.0.0.1\n127.0.0.1\n127.0.0.2\nserver\n")
 }

@@ -116,9 +116,13 @@ func ask() {
 	fmt.Println("answered in", time.Since(began).Milliseconds())
 }
 
-// resolver ADDRESS is a DNS server on loopback that gives every name that IPv4 address.
+// resolver ADDRESS [WHERE] is a DNS server, by default on 127.0.0.53, that gives every name that IPv4 address.
 func resolver() {
-	conn := must(net.ListenPacket("udp", "127.0.0.53:53"))
+	where := "127.0.0.53:53"
+	if len(os.Args) > 2 {
+		where = os.Args[2]
+	}
+	conn := must(net.ListenPacket("udp", where))
 	must(os.Create("resolving"))
 	for query := make([]byte, 512); ; {
 		const header, typeA = 12, 1
