@@ -91,7 +91,7 @@ linters:
           files:
             - "**/harness/internal/**"
             - "**/harness/results/**"
-            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,scorecard,report,chart,publish}/**"
+            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,view,plots,topology,page,scorepage,scorecard,report,chart,publish}/**"
             - "!$test"
           deny:
             - &scenario { pkg: github.com/wale/wale/harness/internal/scenario$, desc: it belongs to the step "Read" in docs/architecture.md }
@@ -108,44 +108,48 @@ linters:
             - &finding { pkg: github.com/wale/wale/harness/internal/finding$, desc: it belongs to the step "Find" in docs/architecture.md }
             - &scorecard { pkg: github.com/wale/wale/harness/internal/scorecard$, desc: it belongs to the step "Find" in docs/architecture.md }
             - &report { pkg: github.com/wale/wale/harness/internal/report$, desc: it belongs to the step "Show" in docs/architecture.md }
+            - &view { pkg: github.com/wale/wale/harness/internal/view$, desc: it belongs to the step "Show" in docs/architecture.md }
+            - &plots { pkg: github.com/wale/wale/harness/internal/plots$, desc: it belongs to the step "Show" in docs/architecture.md }
+            - &page { pkg: github.com/wale/wale/harness/internal/page$, desc: it belongs to the step "Show" in docs/architecture.md }
+            - &scorepage { pkg: github.com/wale/wale/harness/internal/scorepage$, desc: it belongs to the step "Publish" in docs/architecture.md }
             - &chart { pkg: github.com/wale/wale/harness/internal/chart$, desc: it belongs to the step "Show" in docs/architecture.md }
             - &publish { pkg: github.com/wale/wale/harness/internal/publish$, desc: it belongs to the step "Publish" in docs/architecture.md }
         harness-read:
           list-mode: lax
           files: ["**/harness/internal/scenario/**", "!$test"]
-          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
+          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
         harness-plan:
           list-mode: lax
           files: ["**/harness/internal/plan/**", "!$test"]
-          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
+          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
         harness-measure:
           list-mode: lax
           files: ["**/harness/internal/measure/**", "!$test"]
-          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
+          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
         harness-save:
           list-mode: lax
           files: ["**/harness/internal/store/**", "!$test"]
-          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *report, *chart, *publish]
+          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
         harness-run:
           list-mode: lax
           files: ["**/harness/internal/{run,machine,runfolder,bpf,steer,meter}/**", "!$test"]
-          deny: [*summary, *finding, *scorecard, *report, *chart, *publish]
+          deny: [*summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
         # The steps from here on read nothing but a results folder, so they cannot plan, measure or run.
         harness-estimate:
           list-mode: lax
           files: ["**/harness/internal/summary/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *scorecard, *report, *chart, *publish]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
         harness-find:
           list-mode: lax
           files: ["**/harness/internal/{finding,scorecard}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *report, *chart, *publish]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *view, *plots, *page, *report, *chart, *scorepage, *publish]
         harness-show:
           list-mode: lax
-          files: ["**/harness/internal/{report,chart}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *publish]
+          files: ["**/harness/internal/{view,plots,topology,page,report,chart}/**", "!$test"]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *scorepage, *publish]
         harness-publish:
           list-mode: lax
-          files: ["**/harness/internal/publish/**", "!$test"]
+          files: ["**/harness/internal/{publish,scorepage}/**", "!$test"]
           deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter]
         state-machines:
           list-mode: lax

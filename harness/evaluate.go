@@ -12,6 +12,7 @@ import (
 	"github.com/wale/wale/harness/internal/report"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/scorecard"
+	"github.com/wale/wale/harness/internal/scorepage"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/spelling"
@@ -61,7 +62,7 @@ type Scorecard struct {
 	// Finished is whether no run failed. A missed criterion is no failure.
 	Finished bool
 
-	rendered report.Scorecard
+	rendered scorepage.Scorecard
 }
 
 // String returns what rules each protocol out, and the table, for a terminal.

@@ -40,7 +40,7 @@ func Merge(out string, shards ...*Report) (*Report, error) {
 			return nil, err
 		}
 	}
-	return publish(folder, &merged, first.Strict)
+	return saveReport(folder, &merged, first.Strict)
 }
 
 func checkShards(shards []*Report) error {

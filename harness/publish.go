@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wale/wale/harness/internal/report"
+	"github.com/wale/wale/harness/internal/page"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
 )
@@ -31,7 +31,7 @@ func (r *Reproduction) Outdated(dir string) []string {
 // leftovers returns the files of pages that these pages do not have.
 func (r *Reproduction) leftovers(dir string) []string {
 	found := map[string]bool{}
-	for _, pattern := range []string{"*/" + report.PageName, "*/*.svg", "*/*.csv", scorecardFolder + "/*/*", "*/live/" + results.FileName} {
+	for _, pattern := range []string{"*/" + page.MarkdownFile, "*/*.svg", "*/*.csv", scorecardFolder + "/*/*", "*/live/" + results.FileName} {
 		names, _ := fs.Glob(os.DirFS(dir), pattern)
 		for _, name := range names {
 			if r.files[name] == nil && !strings.HasPrefix(name, results.RunsFolder+"/") {
@@ -45,7 +45,7 @@ func (r *Reproduction) leftovers(dir string) []string {
 // Publish puts the pages, without their runs, in the place of those in a folder. That must have
 // such pages, or else nothing but a folder "runs".
 func (r *Reproduction) Publish(dir string) error {
-	index, _ := os.ReadFile(filepath.Join(dir, report.PageName))
+	index, _ := os.ReadFile(filepath.Join(dir, page.MarkdownFile))
 	entries, _ := os.ReadDir(dir)
 	if !bytes.HasPrefix(index, []byte(indexHeading)) &&
 		slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != results.RunsFolder && e.Name()[0] != '.' }) {

@@ -83,12 +83,12 @@ func (r *Report) Save(dir string) error {
 	if err := r.copyFiles(folder, func(name string) bool { return filepath.Ext(name) == ".csv" }); err != nil {
 		return err
 	}
-	_, err = publish(folder, r.rendered.Results, r.Strict)
+	_, err = saveReport(folder, r.rendered.Results, r.Strict)
 	return err
 }
 
-// publish saves the results first: all else can be made from them.
-func publish(folder *store.Folder, outcome *results.Results, strict bool) (*Report, error) {
+// saveReport saves the results first: all else can be made from them.
+func saveReport(folder *store.Folder, outcome *results.Results, strict bool) (*Report, error) {
 	saveErr := folder.SaveResults(outcome)
 	r, err := newReport(folder.Dir, outcome, nil)
 	if err == nil && saveErr == nil {

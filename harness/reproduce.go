@@ -11,8 +11,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/page"
 	"github.com/wale/wale/harness/internal/plan"
-	"github.com/wale/wale/harness/internal/report"
+	"github.com/wale/wale/harness/internal/publish"
 	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/harness/internal/store"
@@ -88,29 +89,29 @@ func Reproduce(ctx context.Context, papers []Paper, earlier string, tables io.Wr
 			index = append(index, "## "+table.EscapeMarkdown(paper.Title)+"\n", entry)
 			continue
 		}
-		var reports []*report.Report
+		var experiments []*publish.Experiment
 		for _, e := range paper.Experiments {
 			rendered, err := r.run(ctx, e, earlier, options)
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", e.Name(), err)
 			}
 			_, _ = fmt.Fprintf(tables, "%s\n", table.Wrap("== "+e.Name()+": "+e.Description()))
-			for _, t := range rendered.DossierTables() {
+			for _, t := range rendered.Tables() {
 				_, _ = fmt.Fprintln(tables, t.Terminal())
 			}
-			reports = append(reports, rendered)
+			experiments = append(experiments, rendered)
 		}
-		part := report.Paper{
-			Folder: cmp.Or(slug.ASCII(paper.Name), slug.ASCII(paper.Title+" claims")), Title: paper.Title, Reports: reports,
+		part := publish.Paper{
+			Folder: cmp.Or(slug.ASCII(paper.Name), slug.ASCII(paper.Title+" claims")), Title: paper.Title, Experiments: experiments,
 			Own: paper.Own, Picture: paper.Picture, Highlights: paper.Highlights,
 		}
-		index, r.files[part.Folder+"/"+report.PageName] = append(index, part.Summary()), part.Page()
+		index, r.files[part.Folder+"/"+page.MarkdownFile] = append(index, part.Summary()), part.Page()
 	}
-	r.files[report.PageName] = []byte(strings.Join(index, "\n"))
+	r.files[page.MarkdownFile] = []byte(strings.Join(index, "\n"))
 	return r, saveAll(folder, r.files)
 }
 
-func (r *Reproduction) run(ctx context.Context, e Experiment, earlier string, options Options) (*report.Report, error) {
+func (r *Reproduction) run(ctx context.Context, e Experiment, earlier string, options Options) (*publish.Experiment, error) {
 	inMode := func(mode results.Mode) (*Report, error) {
 		options.Mode, options.Out = mode, filepath.Join(r.Dir, results.RunsFolder, e.Name()+"-"+string(mode))
 		return Run(ctx, e.Scenario, options)
@@ -131,7 +132,7 @@ func (r *Reproduction) run(ctx context.Context, e Experiment, earlier string, op
 	} else if measured, err = e.published(earlier, options.Log); err != nil {
 		return nil, badInput(err)
 	}
-	rendered := sim.rendered
+	rendered := publish.NewExperiment(sim.rendered, nil)
 	if measured != nil {
 		measured.Scenario = e.parsed.Live.Resolved // how to show them may have changed
 		live, err := newReport(r.Dir, measured, nil)
@@ -139,9 +140,9 @@ func (r *Reproduction) run(ctx context.Context, e Experiment, earlier string, op
 			return nil, err
 		}
 		compact, _ := json.Marshal(measured) // they have been written or read already
-		rendered, r.files[e.Name()+"/live/"+results.FileName] = rendered.Beside(live.rendered), append(compact, '\n')
+		rendered, r.files[e.Name()+"/live/"+results.FileName] = publish.NewExperiment(sim.rendered, live.rendered), append(compact, '\n')
 	}
-	for name, content := range rendered.Dossier() {
+	for name, content := range rendered.Files() {
 		r.files[e.Name()+"/"+name] = content
 	}
 	return rendered, nil

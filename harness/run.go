@@ -125,7 +125,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 	w.Close()
 
 	err = cmp.Or(err, w.err, ctx.Err())
-	r, saveErr := publish(w.folder, w.results(), options.Strict)
+	r, saveErr := saveReport(w.folder, w.results(), options.Strict)
 	if err = cmp.Or(err, firstOf(saveErr)); store.IsFull(err) {
 		err = fmt.Errorf("%w\nThe finished runs are safe. Make room, and go on with --resume --out %s", err, w.folder.Dir)
 	}

@@ -89,7 +89,8 @@ func (a Axis) apply(to *plot.Axis) {
 		if to.Min == 0 && to.Max == 0 {
 			room = 1
 		}
-		if to.Max += room; to.Min != 0 {
+		to.Max += room
+		if to.Min != 0 {
 			to.Min -= room
 		}
 	}

@@ -38,7 +38,8 @@ func (c *Chart) legend() legend {
 		}
 		entry := legendEntry{label: s.Label, line: new(s.line())}
 		if (s.Dots || c.marksLines()) && len(c.Shapes) == 0 {
-			if entry.glyph = new(glyph(s.Colour, s.Shape)); !s.Joined {
+			entry.glyph = new(glyph(s.Colour, s.Shape))
+			if !s.Joined {
 				entry.line = nil
 			}
 		}

@@ -106,7 +106,8 @@ func (c *pngCanvas) paint(edges []polyline) {
 			box = box.Union(image.Rect(0, 0, 1, 1).Add(image.Pt(int(edge[i].X), int(edge[i].Y))))
 		}
 	}
-	if box = box.Intersect(c.picture.Rect); box.Empty() {
+	box = box.Intersect(c.picture.Rect)
+	if box.Empty() {
 		return
 	}
 	if c.blends[c.colour] == nil {

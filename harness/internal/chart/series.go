@@ -33,7 +33,8 @@ func (s seriesPlotter) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
 	lines := [][]vg.Point{nil}
 	for _, point := range s.Points {
-		if last := len(lines) - 1; s.chart.shows(point) {
+		last := len(lines) - 1
+		if s.chart.shows(point) {
 			lines[last] = append(lines[last], vg.Point{X: toX(point.X.Value), Y: toY(point.Y.Value)})
 		} else {
 			lines = append(lines, nil)

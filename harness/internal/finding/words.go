@@ -10,6 +10,7 @@ import (
 	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/words"
 )
 
 // mostNamed is the most findings that get a paragraph each, and the most names in a list.
@@ -68,9 +69,9 @@ func (f *Finding) tell() string {
 	}
 	switch {
 	case conditions != nil:
-		claim = capital(strings.Join(conditions, ", and ")) + ", " + claim
+		claim = words.Title(strings.Join(conditions, ", and ")) + ", " + claim
 	case !f.startsWithProtocol():
-		claim = capital(claim)
+		claim = words.Title(claim)
 	}
 	return claim + f.tellUnfinished() + f.tellUnmeasured()
 }
@@ -80,8 +81,6 @@ func (f *Finding) startsWithProtocol() bool {
 	return f.Kind == Protocols && f.Leaders > 0 && len(f.Contrasts) > 0
 }
 
-func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
-
 func (f *Finding) setting() string {
 	parts := make([]string, len(f.Setting.Keys))
 	for i, variable := range f.Setting.Keys {
@@ -90,16 +89,12 @@ func (f *Finding) setting() string {
 	return list(parts)
 }
 
-// list joins names as in "a, b and c".
+// list names only the first few of many.
 func list(names []string) string {
 	if len(names) > mostNamed+1 {
 		names = append(slices.Clone(names[:mostNamed]), fmt.Sprint(len(names)-mostNamed, " others"))
 	}
-	last := len(names) - 1
-	if last < 1 {
-		return strings.Join(names, "")
-	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
+	return words.List(names)
 }
 
 func namesOf(entries []Entry) []string {

@@ -87,7 +87,8 @@ func (f *Flow) carriesData(packet wire.IPv4) bool {
 
 // OnSent implements protocols.Observer.
 func (f *Flow) OnSent(retransmission bool) {
-	if f.sent++; retransmission {
+	f.sent++
+	if retransmission {
 		f.retransmitted++
 	}
 }

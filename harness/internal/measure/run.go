@@ -116,7 +116,8 @@ func (r *Run) Await() { r.awaited++ }
 
 // Done ends the run if it waits for nothing else.
 func (r *Run) Done() {
-	if r.awaited--; r.awaited == 0 {
+	r.awaited--
+	if r.awaited == 0 {
 		r.Network.Clock().Stop()
 	}
 }
@@ -204,7 +205,8 @@ func (r *Run) Result() results.Run {
 	}
 	result.Flows = append(result.Flows, r.trafficResults()...)
 	for _, p := range r.phases {
-		if p.end(end); p.result != nil {
+		p.end(end)
+		if p.result != nil {
 			result.Phases = append(result.Phases, *p.result)
 		}
 	}
@@ -223,7 +225,8 @@ func (r *Run) linkResult(direction int, counters emulator.LinkCounters, usage em
 	setDrops(&result, counters)
 	if usage.Span > 0 {
 		result.Queue = &results.Queue{Mean: usage.QueueMean, StdDev: usage.QueueStdDev, Min: usage.QueueMin, Max: usage.QueueMax}
-		if result.Rate = usage.Capacity; link.Rate() > 0 {
+		result.Rate = usage.Capacity
+		if link.Rate() > 0 {
 			result.Utilization = &usage.Utilization
 		}
 	}

@@ -78,7 +78,10 @@ func (f *Flow) setActive(active bool) {
 	if active == f.active {
 		return
 	}
-	step := map[bool]int{true: 1, false: -1}[active]
+	step := -1
+	if active {
+		step = 1
+	}
 	f.active = active
 	for _, direction := range f.planned.Route {
 		if s := f.run.sessions[direction]; s != nil {

@@ -37,7 +37,8 @@ func (s Subject) span() results.Seconds {
 		if !f.Observed {
 			return s.Run.Duration - s.Run.Warmup
 		}
-		if from := max(f.Start, s.Run.Warmup); f.Active > 0 {
+		from := max(f.Start, s.Run.Warmup)
+		if f.Active > 0 {
 			first, last = min(first, from), max(last, from+f.Active)
 		}
 	}

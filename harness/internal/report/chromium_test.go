@@ -56,7 +56,8 @@ func openBrowser(t *testing.T) *browser {
 	process.Stderr, process.WaitDelay = &log, 10*time.Second
 	t.Cleanup(func() {
 		_ = commands.Close() // it exits when the pipe closes
-		if _ = process.Wait(); t.Failed() {
+		_ = process.Wait()
+		if t.Failed() {
 			t.Log(log.String())
 		}
 		_ = replies.Close()

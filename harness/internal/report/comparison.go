@@ -10,6 +10,7 @@ import (
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/view"
 	"github.com/wale/wale/harness/results"
 )
 
@@ -23,7 +24,8 @@ func (r *Report) defaultColumns() []scenario.Column {
 	if r.hasFlow(func(f results.Flow) bool { return f.Observed }) {
 		names = slices.Concat([]string{"packets_sent", "queue_delay_p50"}, names)
 		// The first column bears the marks, so it must be one that is measured.
-		if throughput := metric.Named("throughput"); r.hasFlow(func(f results.Flow) bool { return !f.Observed }) {
+		throughput := metric.Named("throughput")
+		if r.hasFlow(func(f results.Flow) bool { return !f.Observed }) {
 			names = slices.Insert(names, 0, throughput.Name)
 		} else {
 			columns[0].Metric, columns[1].Metric = throughput, throughput
@@ -115,15 +117,16 @@ func (r *Report) withOwnMetrics(others ...scenario.Column) *Report {
 	if len(r.Columns) > 0 || len(r.OwnMetrics) == 0 {
 		return nil
 	}
-	own := *r
+	own := r.withView(func(*view.View) {})
 	for i, m := range r.OwnMetrics {
-		if own.Columns = append(own.Columns, scenario.Column{Metric: m}); i == 0 {
+		own.Columns = append(own.Columns, scenario.Column{Metric: m})
+		if i == 0 {
 			own.Columns = append(own.Columns, scenario.Column{Metric: m, IsRatio: true})
 		}
 		others = slices.DeleteFunc(others, func(c scenario.Column) bool { return strings.EqualFold(c.Name, m.Name) })
 	}
 	own.Columns, own.columnsAreOurs = append(own.Columns, others...), true
-	return &own
+	return own
 }
 
 // ownFigures has no rows unless commands have figures that the main table lacks.
@@ -133,7 +136,8 @@ func (r *Report) ownFigures() *table.Table {
 		return &table.Table{}
 	}
 	t := own.comparison(summary.FlowsShown)
-	if t.Title = "The commands' figures"; !slices.ContainsFunc(t.Columns, table.Column.IsFigure) {
+	t.Title = "The commands' figures"
+	if !slices.ContainsFunc(t.Columns, table.Column.IsFigure) {
 		t.Rows = nil
 	}
 	return t
@@ -151,7 +155,9 @@ func (r *Report) everything() *table.Table {
 	return all.comparison(everyFlow)
 }
 
-// comparison is the main table.
+// Comparison is the main table, as people read it.
+func (r *Report) Comparison() *table.Table { return r.comparison(summary.FlowsShown) }
+
 func (r *Report) comparison(mostFlows int) *table.Table {
 	t := &table.Table{Title: "Comparison"}
 	var keysOf func(*summary.Case, string) []table.Cell
@@ -182,7 +188,7 @@ func (r *Report) comparison(mostFlows int) *table.Table {
 	}
 	t.Columns = append(t.Columns, verdictColumn)
 	for j, row := range rows {
-		t.Rows[j] = append(t.Rows[j], table.Text(summary.Verdict(row.all...)))
+		t.Rows[j] = append(t.Rows[j], summary.Verdict(row.all...))
 	}
 	if used := stacksOf(r.Cases); used.areAmbiguous() || (len(used) > 0 && mostFlows == everyFlow) {
 		t.Columns = append(t.Columns, stackColumn)

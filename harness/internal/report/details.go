@@ -40,7 +40,7 @@ func (r *Report) completions() *table.Table {
 		}
 		finished := len(slices.DeleteFunc(slices.Clone(times), func(t float64) bool { return math.IsInf(t, 1) }))
 		allFinished = allFinished && finished == len(times)
-		cells := []table.Cell{table.Text(r.caseLabel(c)), table.Number(len(times)), table.Number(finished)}
+		cells := []table.Cell{table.Text(r.CaseLabel(c)), table.Number(len(times)), table.Number(finished)}
 		cells[1].Marks = c.Marks()
 		for _, percent := range percents {
 			var cell table.Cell
@@ -49,7 +49,7 @@ func (r *Report) completions() *table.Table {
 			}
 			cells = append(cells, cell)
 		}
-		t.Rows = append(t.Rows, append(cells, table.Text(summary.Verdict(c))))
+		t.Rows = append(t.Rows, append(cells, summary.Verdict(c)))
 	}
 	if allFinished {
 		t.Notes = nil
@@ -87,18 +87,6 @@ func (r *Report) phases(mostFlows int) *table.Table {
 	return t
 }
 
-// caseLabel names a case in one cell.
-func (r *Report) caseLabel(c *summary.Case) string {
-	if len(r.Variables) == 0 {
-		return r.name()
-	}
-	labels := results.Value{}
-	for _, value := range c.Params.Items {
-		labels.Items = append(labels.Items, results.Value{Kind: results.Scalar, Text: summary.Label(value)})
-	}
-	return labels.Label()
-}
-
 func (r *Report) commands() *table.Table {
 	t := &table.Table{Title: "Commands", Columns: []table.Column{
 		{Name: "output", Title: "output"},
@@ -113,7 +101,7 @@ func (r *Report) commands() *table.Table {
 				status = strconv.Itoa(*command.ExitStatus)
 			}
 			t.Rows = append(t.Rows, []table.Cell{
-				table.Text(cmp.Or(command.Output, "(the terminal)")), table.Text(command.Host), table.Text(status), table.Text(string(r.Runs[i].Verdict)),
+				table.Text(cmp.Or(command.Output, "(the terminal)")), table.Text(command.Host), table.Text(status), summary.VerdictCell(r.Runs[i].Verdict),
 			})
 		}
 	}

@@ -61,7 +61,8 @@ func TestHostileTextStaysTextAndSteersNoFile(t *testing.T) {
 	kinds := map[string]bool{}
 	for path, content := range filesOf(t, filepath.Dir(filepath.Dir(report.Dir))) {
 		require.Regexp(t, `^deep/out/(\.lock|(plots/|runs/[a-z\d-]+/)?[a-z\d-]+\.[a-z]+)$`, path)
-		switch kinds[filepath.Ext(path)] = true; filepath.Ext(path) {
+		kinds[filepath.Ext(path)] = true
+		switch filepath.Ext(path) {
 		case ".svg":
 			require.Subset(t, []string{"svg", "g", "path", "text"}, elementsOf(t, content), path)
 		case ".html":

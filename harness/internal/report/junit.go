@@ -71,19 +71,19 @@ func heldIf(holds bool) summary.Outcome {
 
 // junit has a test for each expectation, and one for the runs themselves.
 func (r *Report) junit() []byte {
-	suite := junitSuite{Name: r.name()}
+	suite := junitSuite{Name: r.Name()}
 	for i := range r.Runs {
 		suite.Time += junitTime(r.Runs[i].Duration)
 	}
-	account := strings.Join(append([]string{r.overview() + "."}, r.troubles()...), " ")
+	account := strings.Join(append([]string{Overview(r.Results) + "."}, r.Troubles()...), " ")
 	suite.add("every run finishes", account, heldIf(r.isWhole()))
 	suite.Cases[0].Time = suite.Time
 	if r.Strict {
 		suite.add("no run is degraded or cuts a command short, and every expectation is tested", account, heldIf(!r.isDoubtful()))
 	}
-	for i := range r.Findings {
-		f := &r.Findings[i]
-		detail := outcome(f) + ": measured " + measured(f) + ", wanted " + wanted(f) + r.worstCase(f) + "."
+	for i := range r.Tested {
+		f := &r.Tested[i]
+		detail := outcome(f) + ": measured " + measured(f) + ", wanted " + Wanted(f) + r.worstCase(f) + "."
 		if why := r.whyNotMeasured(f); why != "" {
 			detail += " Not measured: " + why + "."
 		}

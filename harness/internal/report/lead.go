@@ -13,8 +13,8 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-// lead opens a report with its findings, and with what became of its expectations.
-func (r *Report) lead() []string {
+// Lead opens a report with its findings, and with what became of its expectations.
+func (r *Report) Lead() []string {
 	paragraphs := r.FindingsInWords()
 	if tally := r.expectationTally(); tally != "" {
 		paragraphs = append(paragraphs, tally)
@@ -34,17 +34,17 @@ func (r *Report) FindingsInWords() []string {
 // findings are about the main metric, along the baseline's variable or else the one that the plots compare.
 func (r *Report) findings() []finding.Finding {
 	m, measured := r.mainMetric()
-	if !measured || !r.showsComparison() {
+	if !measured || !r.ShowsComparison() {
 		return nil
 	}
 	var variable string
-	if baseline := r.Scenario.Get("baseline").Keys; len(baseline) == 1 && slices.Contains(r.others(), baseline[0]) {
+	if baseline := r.Scenario.Get("baseline").Keys; len(baseline) == 1 && slices.Contains(r.Others(), baseline[0]) {
 		variable = baseline[0]
 	}
-	l := r.layout()
-	variable = cmp.Or(variable, l.series, l.x)
+	l := r.Layout()
+	variable = cmp.Or(variable, l.Series, l.X)
 	return finding.Find(r.Summary, finding.Question{
-		Metric: m, Variable: variable, Others: r.others(variable), NamesProtocols: variable != "" && r.namesProtocol(variable),
+		Metric: m, Variable: variable, Others: r.Others(variable), NamesProtocols: variable != "" && r.NamesProtocol(variable),
 	})
 }
 
@@ -72,8 +72,8 @@ func (r *Report) mainMetric() (main metric.Metric, measured bool) {
 
 func (r *Report) expectationTally() string {
 	counts := map[string]int{}
-	for i := range r.Findings {
-		if f := &r.Findings[i]; f.IsInconclusive() {
+	for i := range r.Tested {
+		if f := &r.Tested[i]; f.IsInconclusive() {
 			counts[inconclusive]++
 		} else {
 			counts[string(f.Outcome)]++

@@ -10,7 +10,13 @@ import (
 	"github.com/wale/wale/harness/internal/chart"
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/internal/plaintext"
+)
+
+const (
+	mostFlowsLettered = 24
+	mostLettersQuoted = 22
 )
 
 // labels returns the user's words that tables and plots may show.
@@ -20,7 +26,7 @@ func (r *Report) labels() []string {
 		for _, value := range c.Params.Items {
 			labels = append(labels, summary.Label(value))
 		}
-		for _, flow := range spread(c.Flows(), mostChosen) {
+		for _, flow := range c.Flows()[:min(len(c.Flows()), mostFlowsLettered)] {
 			labels = append(labels, flow.Name)
 		}
 		for _, phase := range c.Runs[0].Phases {
@@ -58,7 +64,7 @@ func firstLacking(labels []string, has func(rune) bool) string {
 	for _, label := range labels {
 		label = norm.NFC.String(plaintext.Line(label))
 		lacks := strings.ContainsFunc(label, func(r rune) bool { return r > '~' && !has(r) })
-		if name := `"` + cutShort(label) + `"`; lacks && len(quoted) < most && !slices.Contains(quoted, name) {
+		if name := `"` + words.Cut(label, mostLettersQuoted) + `"`; lacks && len(quoted) < most && !slices.Contains(quoted, name) {
 			quoted = append(quoted, name)
 		}
 	}

@@ -1,73 +1,64 @@
-// Package report renders results. It reads nothing but the results folder, so that it can
-// do so again at any time.
+// Package report makes the tables of a results folder, says what went wrong in its runs, and saves all that with its findings
+// and plots. It reads nothing but the folder, so that it can do so again at any time.
 package report
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/wale/wale/harness/internal/scenario"
-	"github.com/wale/wale/harness/internal/series"
+	"github.com/wale/wale/harness/internal/page"
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/view"
 	"github.com/wale/wale/harness/results"
 )
 
-// Report is results, and how their scenario wants them shown.
+// Report is a view with its expectations tested.
 type Report struct {
-	*summary.Summary
-	scenario.Presentation
-	Findings []summary.Finding
-	// Live, if set, is the same experiment in live mode, to show beside this one in sim.
-	Live *Report
+	*view.View
+	Tested []summary.Tested
 	// CutShort is set if the results are only the start of their file.
 	CutShort bool
 	// Strict is that of Passed, for junit.xml to agree with.
 	Strict bool
 
-	dir string
-	// before is set in a comparison, whose Findings then include the Regressions.
-	before    *Report
-	cutSeries map[string][]string // the names of such files, by run
-	skipped   []string
-	pictures  []figureFile // of its dossier, once made
+	// before is set in a comparison, which has Tested the Regressions too.
+	before *Report
+	// skipped says what the plots left out, once they have been made.
+	skipped []string
 	// columnsAreOurs is set if the scenario did not choose the Columns.
 	columnsAreOurs bool
 }
 
 // New reports on the results of the folder dir. Overrides change how their scenario wants them shown.
 func New(dir string, outcome *results.Results, overrides []string) (*Report, error) {
-	presentation, changed, err := scenario.PresentationOf(filepath.Join(dir, results.FileName), outcome.Scenario, overrides)
+	v, err := view.New(dir, outcome, overrides)
 	if err != nil {
 		return nil, err
 	}
-	shown := *outcome
-	shown.Scenario = changed
-	r := &Report{Summary: summary.New(&shown), Presentation: presentation, dir: dir, cutSeries: map[string][]string{}}
-	for i := range r.Runs {
-		if cut := series.CutShort(dir, &r.Runs[i]); cut != nil {
-			r.cutSeries[r.Runs[i].ID] = cut
-		}
-	}
+	r := &Report{View: v}
 	for _, expectation := range r.Expectations {
-		r.Findings = append(r.Findings, r.Test(expectation))
+		r.Tested = append(r.Tested, r.Test(expectation))
 	}
 	return r, nil
 }
 
-// Beside returns the report with live results next to its figures.
-func (r *Report) Beside(live *Report) *Report {
-	both := *r
-	both.Live = live
-	return &both
+// withView returns a copy of the report whose view has been edited.
+func (r *Report) withView(edit func(*view.View)) *Report {
+	copied, v := *r, *r.View
+	edit(&v)
+	copied.View = &v
+	return &copied
 }
 
-func (r *Report) name() string { return r.Scenario.Get("name").Text }
+// Beside returns the report with live results next to its figures.
+func (r *Report) Beside(live *Report) *Report {
+	return r.withView(func(v *view.View) { v.Live = live.View })
+}
 
-// overview says in a line what was run.
-func (r *Report) overview() string {
+// Overview says in a line what was run.
+func Overview(r *results.Results) string {
 	var verdicts []string
 	for _, verdict := range []results.Verdict{results.Faithful, results.Degraded, results.Failed} {
 		if count := r.Count(verdict); count > 0 {
@@ -84,18 +75,22 @@ func (r *Report) overview() string {
 	return strings.TrimSuffix(fmt.Sprintf("%d %s %s: %s", len(r.Runs), r.Mode, runs, strings.Join(verdicts, ", ")), ": ")
 }
 
-// showsComparison is false if figures say what the scenario wants to show.
-func (r *Report) showsComparison() bool {
+// ShowsComparison is false if figures say what the scenario wants to show.
+func (r *Report) ShowsComparison() bool {
 	return len(r.Figures) == 0 || len(r.Columns) > 0 || r.Pivot != ""
 }
 
-// tables returns those that have rows.
 func (r *Report) tables() []*table.Table {
+	return withRows(append(r.Measurements(), r.ExpectationTable()))
+}
+
+// Measurements returns the tables that have rows, but for that of the expectations.
+func (r *Report) Measurements() []*table.Table {
 	var all []*table.Table
-	if r.showsComparison() {
+	if r.ShowsComparison() {
 		all = append(all, r.ownFigures(), r.comparison(summary.FlowsShown), r.phases(summary.FlowsShown), r.completions())
 	}
-	all = append(append(all, r.figureTables()...), r.commands(), r.expectations())
+	all = append(append(all, r.figureTables()...), r.commands())
 	return withRows(all)
 }
 
@@ -105,32 +100,11 @@ func withRows(tables []*table.Table) []*table.Table {
 
 // Terminal returns the report as plain text.
 func (r *Report) Terminal() string {
-	p := &page{Lead: r.lead(), Facts: append([]string{r.name() + ", " + r.overview()}, r.circumstances()...), Tables: r.tables(), Troubles: r.troubles()}
+	p := &page.Page{Lead: r.Lead(), Facts: append([]string{r.Name() + ", " + Overview(r.Results)}, r.circumstances()...), Tables: r.tables(), Troubles: r.Troubles()}
 	if r.Count(results.Faithful) == len(r.Runs) {
 		for _, t := range p.Tables {
 			t.Drop(verdictColumn.Name) // the overview says it for all
 		}
 	}
-	return p.terminal()
-}
-
-func (p *page) terminal() string {
-	paragraph := func(lines []string) (text string) {
-		for _, line := range lines {
-			text += table.Wrap(line)
-		}
-		return text
-	}
-	parts := []string{paragraph(p.Facts)}
-	if len(p.Lead) > 0 {
-		parts = append([]string{paragraph(p.Lead)}, parts...)
-	}
-	var noted []string
-	for _, t := range p.Tables {
-		// On one screen, a note need not be said again.
-		t.Notes = slices.DeleteFunc(slices.Clone(t.Notes), func(note string) bool { return slices.Contains(noted, note) })
-		noted = append(noted, t.Notes...)
-		parts = append(parts, t.Terminal())
-	}
-	return strings.TrimRight(strings.Join(append(parts, paragraph(p.Troubles)), "\n"), "\n") + "\n"
+	return p.Terminal()
 }

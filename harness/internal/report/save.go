@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/wale/wale/harness/internal/page"
+	"github.com/wale/wale/harness/internal/plots"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/harness/internal/store"
@@ -22,7 +24,6 @@ import (
 const (
 	ScenarioFile = "scenario.yaml"
 	HTMLFile     = "report.html"
-	plotFolder   = "plots"
 )
 
 // ReplayFile names the scenario that repeats a run with the changes that were steered.
@@ -42,18 +43,18 @@ func (f *folder) save(name string, content []byte) { f.note(f.SaveBytes(name, co
 func (f *folder) note(err error) { f.errs = append(f.errs, err) }
 
 // saveTables writes a page's tables in every medium, under one name. CSV holds just one.
-func (f *folder) saveTables(name string, p *page, csv *table.Table) {
+func (f *folder) saveTables(name string, p *page.Page, csv *table.Table) {
 	latex := []string{"% Needs \\usepackage{booktabs}\n"}
 	for _, t := range p.Tables {
 		latex = append(latex, t.LaTeX(strings.TrimLeft(slug.ASCII(p.Name)+":"+slug.ASCII(t.Title), ":")))
 	}
-	f.save(name+".md", p.markdown())
+	f.save(name+".md", p.Markdown())
 	f.save(name+".tex", []byte(strings.Join(latex, "\n")))
 	f.save(name+".csv", []byte(csv.CSV()))
 }
 
-func (f *folder) savePage(name string, p *page) {
-	html, err := p.html()
+func (f *folder) savePage(name string, p *page.Page) {
+	html, err := p.HTML()
 	f.note(err)
 	f.save(name, html)
 }
@@ -63,15 +64,15 @@ var plotName = regexp.MustCompile(`^\d{2,}-[^ A-Z]+\.(svg|pdf|png)$`)
 
 // removePlots removes those of an earlier rendering.
 func (f *folder) removePlots() {
-	entries, _ := os.ReadDir(filepath.Join(f.Dir, plotFolder))
+	entries, _ := os.ReadDir(filepath.Join(f.Dir, plots.Folder))
 	for _, entry := range entries {
 		if plotName.MatchString(entry.Name()) && entry.Type().IsRegular() {
-			f.note(f.Remove(filepath.Join(plotFolder, entry.Name())))
+			f.note(f.Remove(filepath.Join(plots.Folder, entry.Name())))
 		}
 	}
 }
 
-func (f *folder) savePlots(galleries []*gallery) {
+func (f *folder) savePlots(galleries []*plots.Gallery) {
 	f.removePlots()
 	var drawing sync.WaitGroup
 	var saving sync.Mutex
@@ -97,14 +98,15 @@ func (f *folder) savePlots(galleries []*gallery) {
 // Save writes the report's files.
 func (r *Report) Save(to *store.Folder) error {
 	f := &folder{Folder: to}
-	galleries := r.galleries()
+	galleries, skipped := plots.All(r.View)
+	r.skipped = skipped
 	text, err := scenario.Format(r.Scenario)
 	f.note(err)
 
 	p := r.page(galleries, text)
 	f.saveTables("summary", p, r.everything())
 	if len(r.Figures) > 0 {
-		f.save("figures.csv", r.figuresCSV())
+		f.save("figures.csv", r.FiguresCSV())
 	} else {
 		f.note(f.Remove("figures.csv")) // an earlier rendering's
 	}

@@ -73,15 +73,8 @@ func (r *Report) autoRepeats() string {
 	return fmt.Sprintf("After %d repeats, the most that auto makes, some intervals are still unsteady or wider than %g%%.", r.Repeats(), 100*summary.Narrow)
 }
 
-// skip notes what a rendering has left out.
-func (r *Report) skip(line string) {
-	if !slices.Contains(r.skipped, line) {
-		r.skipped = append(r.skipped, line)
-	}
-}
-
-// troubles says what went wrong: in single runs, and then in all.
-func (r *Report) troubles() []string {
+// Troubles says what went wrong: in single runs, and then in all.
+func (r *Report) Troubles() []string {
 	lines, partlyCaptured := r.degradation(), 0
 	var untuned, warned []string
 	lines = append(lines, r.failures()...)
@@ -112,7 +105,7 @@ func (r *Report) troubles() []string {
 	}
 	add(untuned != nil, "The %s.", Untuned(untuned))
 	add(partlyCaptured > 0, "The captures miss packets in %d of the runs, which changes no figure.", partlyCaptured)
-	add(len(r.cutSeries) > 0, "The plots skip the runs whose time series are cut short (%d). `wale run --resume` does them again.", len(r.cutSeries))
+	add(len(r.CutSeries) > 0, "The plots skip the runs whose time series are cut short (%d). `wale run --resume` does them again.", len(r.CutSeries))
 	add(r.CutShort, "%s is cut short, so the runs after its first %d are skipped. `wale run --resume` does them again.", results.FileName, len(r.Runs))
 	add(r.Unfinished > 0 && !r.CutShort, "Interrupted: %d of the planned runs are missing. `wale run --resume` adds them.", r.Unfinished)
 	lines = append(lines, r.letteringNotes()...)
@@ -133,7 +126,7 @@ func (r *Report) troublesOf(run *results.Run) (lines []string) {
 			}
 		}
 	}
-	if cut := r.cutSeries[run.ID]; cut != nil {
+	if cut := r.CutSeries[run.ID]; cut != nil {
 		lines = append(lines, fmt.Sprintf("Run %s has files that are cut short: %s.", run.ID, strings.Join(cut, ", ")))
 	}
 	return lines

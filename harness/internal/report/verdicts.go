@@ -54,7 +54,8 @@ func (r *Report) degradation() (lines []string) {
 			var share float64
 			var longest results.Milliseconds
 			for _, run := range runs {
-				if share += cause.Share(run) / float64(len(runs)); run.Stall != nil {
+				share += cause.Share(run) / float64(len(runs))
+				if run.Stall != nil {
 					longest = max(longest, *run.Stall)
 				}
 			}

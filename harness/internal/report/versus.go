@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/page"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/internal/summary"
@@ -19,19 +20,19 @@ type Versus struct{ a, b *Report }
 // NewVersus fails if the reports have no case in common, or a figure in different units.
 func NewVersus(a, b *Report) (*Versus, error) {
 	if !slices.ContainsFunc(a.Cases, func(c *summary.Case) bool { return b.Like(c) != nil }) {
-		return nil, fmt.Errorf("%s and %s have no case in common: cases are matched by their sweep values, as written", a.dir, b.dir)
+		return nil, fmt.Errorf("%s and %s have no case in common: cases are matched by their sweep values, as written", a.Dir, b.Dir)
 	}
 	for _, was := range a.OwnMetrics {
 		for _, is := range b.OwnMetrics {
 			if strings.EqualFold(was.Name, is.Name) && was.Unit.Symbol != is.Unit.Symbol {
-				return nil, fmt.Errorf("%s has %s in %q, and %s in %q, so they do not compare", a.dir, was.Name, was.Unit.Symbol, b.dir, is.Unit.Symbol)
+				return nil, fmt.Errorf("%s has %s in %q, and %s in %q, so they do not compare", a.Dir, was.Name, was.Unit.Symbol, b.Dir, is.Unit.Symbol)
 			}
 		}
 	}
 	after := *b
-	after.before, after.Findings = a, slices.Clone(b.Findings)
+	after.before, after.Tested = a, slices.Clone(b.Tested)
 	for _, e := range b.Regressions {
-		after.Findings = append(after.Findings, b.TestAgainst(e, a.Summary))
+		after.Tested = append(after.Tested, b.TestAgainst(e, a.Summary))
 	}
 	return &Versus{a: a, b: &after}, nil
 }
@@ -43,7 +44,7 @@ func (v *Versus) table(mostFlows int) *table.Table {
 	t := &table.Table{Title: "Comparison", Notes: []string{"B/A pairs the repeats of the two folders; ± is the 95% confidence interval."}}
 	var keysOf func(*summary.Case, string) []table.Cell
 	t.Columns, keysOf = v.a.keyColumns("")
-	metrics := v.a.plottedMetrics()
+	metrics := v.a.PlottedMetrics()
 	for _, m := range metrics {
 		for _, side := range []string{"A", "B"} {
 			heading := headingOf(scenario.Column{Metric: m}, false)
@@ -66,7 +67,7 @@ func (v *Versus) table(mostFlows int) *table.Table {
 				row = append(row, a.Figure(flow, m), b.Figure(flow, m), summary.Ratio(m, summary.Side{Case: b, Flow: flow}, summary.Side{Case: a, Flow: flow}))
 			}
 			if flow == summary.AllFlows || slices.ContainsFunc(row, func(cell table.Cell) bool { return cell.Figure.Known() }) {
-				t.Rows = append(t.Rows, append(row, table.Text(summary.Verdict(a, b))))
+				t.Rows = append(t.Rows, append(row, summary.Verdict(a, b)))
 			}
 		}
 	}
@@ -82,8 +83,8 @@ func (v *Versus) table(mostFlows int) *table.Table {
 	return t
 }
 
-func (v *Versus) page() *page {
-	p := &page{Name: "B against A", Tables: []*table.Table{v.table(summary.FlowsShown)}}
+func (v *Versus) page() *page.Page {
+	p := &page.Page{Name: "B against A", Tables: []*table.Table{v.table(summary.FlowsShown)}}
 	if sim, live := v.a, v.b; sim.Mode != live.Mode {
 		if sim.Mode == results.Live {
 			sim, live = live, sim
@@ -91,11 +92,11 @@ func (v *Versus) page() *page {
 		p.Tables = append(p.Tables, sim.Beside(live).figureTables()...)
 	}
 	if tally := v.b.expectationTally(); tally != "" {
-		p.Lead, p.Tables = []string{tally}, append(p.Tables, v.b.expectations())
+		p.Lead, p.Tables = []string{tally}, append(p.Tables, v.b.ExpectationTable())
 	}
 	for i, r := range []*Report{v.a, v.b} {
-		p.Facts = append(p.Facts, fmt.Sprintf("%c is %s: %s, %s.", 'A'+i, r.dir, r.name(), r.overview()))
-		for _, line := range r.troubles() {
+		p.Facts = append(p.Facts, fmt.Sprintf("%c is %s: %s, %s.", 'A'+i, r.Dir, r.Name(), Overview(r.Results)))
+		for _, line := range r.Troubles() {
 			p.Troubles = append(p.Troubles, fmt.Sprintf("%c: %s", 'A'+i, line))
 		}
 	}
@@ -108,7 +109,7 @@ func (v *Versus) page() *page {
 }
 
 // Terminal returns the comparison as plain text.
-func (v *Versus) Terminal() string { return v.page().terminal() }
+func (v *Versus) Terminal() string { return v.page().Terminal() }
 
 // Save writes the comparison's files.
 func (v *Versus) Save(to *store.Folder, strict bool) error {

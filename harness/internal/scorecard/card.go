@@ -46,8 +46,8 @@ type Criterion struct {
 
 // Score is how one protocol did on one criterion.
 type Score struct {
-	// Findings has one for each expectation of the criterion's name.
-	Findings []summary.Finding
+	// Tested has one for each expectation of the criterion's name.
+	Tested []summary.Tested
 	// RoutersHelped is set if the bottleneck gave the protocol a signal of its own.
 	RoutersHelped bool
 }
@@ -76,7 +76,7 @@ func (c *Card) Add(outcome *results.Results, cases []scenario.Case, expectations
 			if len(row.Scores) == column {
 				row.Scores = append(row.Scores, Score{RoutersHelped: routersHelp(sample)})
 			}
-			row.Scores[column].Findings = append(row.Scores[column].Findings, summed.Test(expectation))
+			row.Scores[column].Tested = append(row.Scores[column].Tested, summed.Test(expectation))
 		}
 	}
 	c.Criteria = append(c.Criteria, rows...)
@@ -105,7 +105,7 @@ func routersHelp(c *scenario.Case) bool {
 }
 
 // gradeOf takes a figure that faithful runs lack, as when a flow never finished, for a miss.
-func gradeOf(f *summary.Finding) Grade {
+func gradeOf(f *summary.Tested) Grade {
 	switch {
 	case f.Outcome == summary.NotRun || !hasFaithfulRun(f.Worst) || f.IsInconclusive():
 		return Undecided
@@ -120,11 +120,11 @@ func hasFaithfulRun(c *summary.Case) bool {
 }
 
 // Deciding returns the first of the findings with the worst grade.
-func (s Score) Deciding() *summary.Finding {
-	worst := &s.Findings[0]
-	for i := range s.Findings {
-		if gradeOf(&s.Findings[i]) > gradeOf(worst) {
-			worst = &s.Findings[i]
+func (s Score) Deciding() *summary.Tested {
+	worst := &s.Tested[0]
+	for i := range s.Tested {
+		if gradeOf(&s.Tested[i]) > gradeOf(worst) {
+			worst = &s.Tested[i]
 		}
 	}
 	return worst

@@ -30,14 +30,14 @@ func TestTheScenariosAreAsTheCardTakesThem(t *testing.T) {
 
 func TestAVerdictKeepsWhatIsUndecidedApartFromWhatIsMissed(t *testing.T) {
 	ran := &summary.Case{Trusted: []*results.Run{{Verdict: results.Faithful}}}
-	held := summary.Finding{Outcome: summary.Held, Worst: ran}
-	refuted := summary.Finding{Outcome: summary.NotHeld, Worst: ran, Refuted: 1}
-	straddling := summary.Finding{Outcome: summary.NotHeld, Worst: ran, Undecided: 1}
-	failed := summary.Finding{Outcome: summary.NotHeld, Worst: &summary.Case{}, Refuted: 1}
+	held := summary.Tested{Outcome: summary.Held, Worst: ran}
+	refuted := summary.Tested{Outcome: summary.NotHeld, Worst: ran, Refuted: 1}
+	straddling := summary.Tested{Outcome: summary.NotHeld, Worst: ran, Undecided: 1}
+	failed := summary.Tested{Outcome: summary.NotHeld, Worst: &summary.Case{}, Refuted: 1}
 	degraded := failed
 	degraded.Worst = &summary.Case{Trusted: []*results.Run{{Verdict: results.Degraded}}}
-	row := func(name string, findings ...summary.Finding) Criterion {
-		return Criterion{Name: name, Scores: []Score{{Findings: findings}}}
+	row := func(name string, findings ...summary.Tested) Criterion {
+		return Criterion{Name: name, Scores: []Score{{Tested: findings}}}
 	}
 	card := Card{Criteria: []Criterion{
 		row("Backs off at a 20th of the rate", held, held),

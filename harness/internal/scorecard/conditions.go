@@ -67,7 +67,7 @@ func (c Criterion) Condition(column int) Condition {
 	switch {
 	case !known: // it is from an override
 		return poor("in the scenario " + c.Scenario)
-	case score.Deciding() != &score.Findings[0]:
+	case score.Deciding() != &score.Tested[0]:
 		return underuse
 	}
 	return condition

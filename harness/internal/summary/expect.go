@@ -20,9 +20,9 @@ const (
 	NotRun Outcome = "not run"
 )
 
-// Finding is an expectation with the case that comes closest to breaking it, or breaks it most.
+// Tested is an expectation with the case that comes closest to breaking it, or breaks it most.
 // If it is inconclusive, that is a case whose interval straddles a bound.
-type Finding struct {
+type Tested struct {
 	scenario.Expectation
 	Outcome Outcome
 	Worst   *Case
@@ -36,22 +36,33 @@ type Finding struct {
 	Unmatched int
 }
 
-// IsInconclusive reports whether other seeds might well give another Outcome, which is that of the means.
-func (f *Finding) IsInconclusive() bool { return f.Undecided > 0 && f.Refuted == 0 }
+// Tone is that of the outcome.
+func (f *Tested) Tone() table.Tone {
+	switch {
+	case f.IsInconclusive() || f.Outcome == NotRun:
+		return table.Doubtful
+	case f.Outcome == Held:
+		return table.Good
+	}
+	return table.Bad
+}
 
-// Breaks reports whether the finding makes the results a failure.
-func (f *Finding) Breaks() bool { return f.Outcome == NotHeld && f.Caveat == "" }
+// IsInconclusive reports whether other seeds might well give another Outcome, which is that of the means.
+func (f *Tested) IsInconclusive() bool { return f.Undecided > 0 && f.Refuted == 0 }
+
+// Breaks reports whether it makes the results a failure.
+func (f *Tested) Breaks() bool { return f.Outcome == NotHeld && f.Caveat == "" }
 
 // Test tests the mean over repeats against the bounds. A shard has too few of the runs to tell.
-func (s *Summary) Test(e scenario.Expectation) Finding { return s.TestAgainst(e, s) }
+func (s *Summary) Test(e scenario.Expectation) Tested { return s.TestAgainst(e, s) }
 
 func isAbout(e scenario.Expectation, c *Case) bool {
 	return scenario.Selects(e.Case, c.Params) && scenario.Selects(e.Figure.Case, c.Params)
 }
 
 // TestAgainst is Test with the divisors of ratios taken from other results.
-func (s *Summary) TestAgainst(e scenario.Expectation, divisors *Summary) Finding {
-	f := Finding{Expectation: e, Outcome: NotRun}
+func (s *Summary) TestAgainst(e scenario.Expectation, divisors *Summary) Tested {
+	f := Tested{Expectation: e, Outcome: NotRun}
 	least := math.Inf(1)
 	var doubtful *Case
 	for _, c := range s.Cases {
@@ -66,7 +77,8 @@ func (s *Summary) TestAgainst(e scenario.Expectation, divisors *Summary) Finding
 			continue
 		}
 		slack := math.Inf(-1)
-		if value := measured.Figure.Value; measured.Figure.Known() {
+		value := measured.Figure.Value
+		if measured.Figure.Known() {
 			// Arithmetic must not break a bound that is met exactly.
 			slack = min(value-e.AtLeast, e.AtMost-value) + 1e-12*math.Abs(value)
 		}

@@ -62,7 +62,8 @@ func (s *Summary) Solve(f *scenario.Figure, c *Case) (*scenario.ModelCall, proto
 	var solution protocols.Solution
 	if err == nil {
 		var solved bool
-		if solution, solved = s.solutions[call.Inputs]; !solved {
+		solution, solved = s.solutions[call.Inputs]
+		if !solved {
 			solution, err = call.Solve()
 		}
 	}

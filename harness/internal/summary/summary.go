@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/wale/wale/harness/internal/metric"
+	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/protocols"
 )
@@ -117,7 +118,7 @@ func (s *Summary) Baseline(c *Case) *Case {
 }
 
 // Verdict sums up the runs of some cases: one word if they agree, or else how many fell short.
-func Verdict(cases ...*Case) string {
+func Verdict(cases ...*Case) table.Cell {
 	counts, total := map[results.Verdict]int{}, 0
 	for _, c := range cases {
 		for _, run := range c.Runs {
@@ -128,11 +129,21 @@ func Verdict(cases ...*Case) string {
 	var parts []string
 	for _, verdict := range []results.Verdict{results.Faithful, results.Degraded, results.Failed} {
 		if counts[verdict] == total {
-			return string(verdict)
+			return VerdictCell(verdict)
 		}
 		if counts[verdict] > 0 && verdict != results.Faithful {
 			parts = append(parts, fmt.Sprintf("%d/%d %s", counts[verdict], total, verdict))
 		}
 	}
-	return strings.Join(parts, ", ")
+	cell := table.Cell{Text: strings.Join(parts, ", "), Tone: table.Doubtful}
+	if counts[results.Failed] > 0 {
+		cell.Tone = table.Bad
+	}
+	return cell
+}
+
+// VerdictCell returns that of one run.
+func VerdictCell(verdict results.Verdict) table.Cell {
+	tones := map[results.Verdict]table.Tone{results.Faithful: table.Good, results.Degraded: table.Doubtful, results.Failed: table.Bad}
+	return table.Cell{Text: string(verdict), Tone: tones[verdict]}
 }

@@ -10,7 +10,8 @@ import (
 
 // EscapeCSV keeps a spreadsheet from taking text for a formula, by the usual leading apostrophe.
 func EscapeCSV(text string) string {
-	if text = plaintext.Line(text); strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+	text = plaintext.Line(text)
+	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}
 	return text

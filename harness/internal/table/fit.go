@@ -45,7 +45,8 @@ func (r room) squeeze(strips []strip) []strip {
 // blocks splits the strips into as many blocks as it takes, each of which repeats the keys.
 // The columns of one pivoted figure stay together if they can.
 func (r room) blocks(strips []strip) [][]strip {
-	if strips = r.squeeze(strips); r.fits(strips) {
+	strips = r.squeeze(strips)
+	if r.fits(strips) {
 		return [][]strip{strips}
 	}
 	var keys, others []strip

@@ -45,7 +45,8 @@ func (t *Table) LaTeX(label string) string {
 	for _, block := range (room{latexWidth, latexGap}).blocks(strips) {
 		for first := 0; first < max(len(rows), 1); first += latexRows {
 			name := label
-			if parts++; parts > 1 {
+			parts++
+			if parts > 1 {
 				name, caption = fmt.Sprint(label, "-", parts), t.Title+", continued."
 			}
 			out.WriteString("\\begin{table}\n  \\centering\\scriptsize\\setlength{\\tabcolsep}{2.5pt}\n  \\caption" + escapeLaTeX(caption) + "\n  \\label{tab:" + name + "}\n")

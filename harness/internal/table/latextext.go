@@ -42,7 +42,8 @@ var latexAccents = map[rune]string{
 }
 
 func latexOf(r rune) (text string, known bool) {
-	if text, known = latexLetters[r]; known {
+	text, known = latexLetters[r]
+	if known {
 		return text, true
 	}
 	parts := []rune(norm.NFD.String(string(r)))

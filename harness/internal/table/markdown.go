@@ -22,7 +22,10 @@ func EscapeMarkdown(text string) string {
 }
 
 // Markdown renders the table as GitHub's Markdown, under a second-level heading.
-func (t *Table) Markdown() string {
+func (t *Table) Markdown() string { return "## " + EscapeMarkdown(t.Title) + "\n\n" + t.MarkdownBody() }
+
+// MarkdownBody is Markdown without the heading.
+func (t *Table) MarkdownBody() string {
 	var out strings.Builder
 	line := func(cell func(column int) string) {
 		for i := range t.Columns {
@@ -30,7 +33,6 @@ func (t *Table) Markdown() string {
 		}
 		out.WriteString("|\n")
 	}
-	out.WriteString("## " + EscapeMarkdown(t.Title) + "\n\n")
 	line(func(i int) string { return EscapeMarkdown(t.Columns[i].Heading()) })
 	line(func(i int) string {
 		if t.Columns[i].IsFigure() {

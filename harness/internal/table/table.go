@@ -72,7 +72,18 @@ type Cell struct {
 	Marks  []Mark
 	// Link is where a text leads in a page: a relative path made of slugs.
 	Link string
+	Tone Tone
 }
+
+// Tone colours a verdict or an outcome, where the medium has colours.
+type Tone string
+
+// The tones.
+const (
+	Good     Tone = "good"
+	Doubtful Tone = "doubtful"
+	Bad      Tone = "bad"
+)
 
 // Text returns a cell of text.
 func Text(text string) Cell { return Cell{Text: text} }
@@ -140,7 +151,10 @@ func (t *Table) Legend() []string {
 }
 
 // Printed is a cell as people see it. Margin starts with ±, unless it is Fixed or empty.
-type Printed struct{ Value, Margin, Marks, Link string }
+type Printed struct {
+	Value, Margin, Marks, Link string
+	Tone                       Tone
+}
 
 func (p Printed) String() string { return strings.TrimSpace(p.Value+" "+p.Margin) + p.Marks }
 
@@ -156,7 +170,8 @@ func (t *Table) Print() [][]Printed {
 			decimals = t.decimalsFrom(i)
 		}
 		for r, row := range t.Rows {
-			if printed[r][i] = (Printed{Value: row[i].Text, Link: row[i].Link}); column.IsFigure() {
+			printed[r][i] = (Printed{Value: row[i].Text, Link: row[i].Link, Tone: row[i].Tone})
+			if column.IsFigure() {
 				printed[r][i] = PrintFigure(row[i], decimals)
 			}
 		}
@@ -211,7 +226,8 @@ func Decimals(counts bool, values ...float64) int {
 	var sizes []float64
 	whole := true
 	for _, value := range values {
-		if value = math.Abs(value); value > 0 {
+		value = math.Abs(value)
+		if value > 0 {
 			sizes, whole = append(sizes, value), whole && value == math.Trunc(value)
 		}
 	}

@@ -99,7 +99,8 @@ func (t *Table) strips(printed [][]Printed) (strips []strip, cells [][]string) {
 func alignParts(printed [][]Printed, column int) []string {
 	tails, widest := make([]string, len(printed)), 0
 	for r, row := range printed {
-		if tails[r] = row[column].Marks; row[column].Margin != "" {
+		tails[r] = row[column].Marks
+		if row[column].Margin != "" {
 			tails[r] = " " + row[column].Margin + tails[r]
 		}
 		widest = max(widest, widthOf(tails[r]))

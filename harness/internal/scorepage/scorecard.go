@@ -1,4 +1,5 @@
-package report
+// Package scorepage shows a scorecard: as a table, a page, a picture and CSV.
+package scorepage
 
 import (
 	"fmt"
@@ -6,26 +7,28 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/page"
+	"github.com/wale/wale/harness/internal/plots"
+	"github.com/wale/wale/harness/internal/report"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/scorecard"
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/harness/results"
 )
-
-const scoreColumn = "score"
 
 // Scorecard shows a scorecard.Card, with the plots and scenarios behind it.
 type Scorecard struct {
 	card      scorecard.Card
-	scenarios []*Report
+	scenarios []*report.Report
 	plots     [][]string        // file names, by criterion and column
 	linked    map[string][]byte // plots and scenario files
 }
 
 // Add gives the scorecard the criteria of a report, whose scenario has those cases.
-func (s *Scorecard) Add(r *Report, cases []scenario.Case) error {
+func (s *Scorecard) Add(r *report.Report, cases []scenario.Case) error {
 	text, err := scenario.Format(r.Scenario)
 	if err != nil {
 		return err
@@ -34,7 +37,7 @@ func (s *Scorecard) Add(r *Report, cases []scenario.Case) error {
 		s.linked = map[string][]byte{}
 	}
 	s.scenarios = append(s.scenarios, r)
-	s.linked[scenarioPath(r.name())] = text
+	s.linked[scenarioPath(r.Name())] = text
 	s.card.Add(r.Results, cases, r.Expectations)
 	for _, criterion := range s.card.Criteria[len(s.plots):] {
 		plots := make([]string, len(criterion.Scores))
@@ -50,13 +53,6 @@ func (s *Scorecard) Add(r *Report, cases []scenario.Case) error {
 
 func scenarioPath(name string) string { return "scenarios/" + slug.Of(name) + ".yaml" }
 
-// only returns the report of some of the runs, without findings.
-func (r *Report) only(keeps func(*results.Run) bool) *Report {
-	some := *r.Results
-	some.Runs = slices.DeleteFunc(slices.Clone(r.Runs), func(run results.Run) bool { return !keeps(&run) })
-	return &Report{Summary: summary.New(&some), Presentation: r.Presentation, dir: r.dir, cutSeries: r.cutSeries}
-}
-
 func otherValues(c *summary.Case) string {
 	if c == nil {
 		return ""
@@ -71,26 +67,23 @@ func otherValues(c *summary.Case) string {
 }
 
 // plot draws the course of a case, and returns the file's name. The column tells apart protocols whose slugs are alike.
-func (s *Scorecard) plot(r *Report, c *summary.Case, column int) string {
+func (s *Scorecard) plot(r *report.Report, c *summary.Case, column int) string {
 	protocol := s.card.Columns[column].Name
-	name := "plots/" + slug.ASCII(fmt.Sprint(r.name(), " ", otherValues(c), " ", column+1, " ", protocol)) + ".svg"
+	name := "plots/" + slug.ASCII(fmt.Sprint(r.Name(), " ", otherValues(c), " ", column+1, " ", protocol)) + ".svg"
 	if s.linked[name] != nil {
 		return name
 	}
-	one := r.only(func(run *results.Run) bool { return run.Params.Equals(c.Params) })
-	for _, g := range one.runGalleries(one.layout()) {
-		for _, p := range g.Plots {
-			p.Title = strings.TrimSuffix(r.name()+": "+protocol+", "+otherValues(c), ", ")
-			p.Titled = true
-			s.linked[name] = p.SVG()
-			return name
-		}
+	drawn := plots.FirstOverTime(r.Only(func(run *results.Run) bool { return run.Params.Equals(c.Params) }))
+	if drawn == nil {
+		return ""
 	}
-	return ""
+	drawn.Title, drawn.Titled = words.Join(r.Name()+": "+protocol, otherValues(c)), true
+	s.linked[name] = drawn.SVG()
+	return name
 }
 
 // withHelp returns a finding's figure, marked if routers helped.
-func withHelp(f *summary.Finding, score scorecard.Score) table.Cell {
+func withHelp(f *summary.Tested, score scorecard.Score) table.Cell {
 	cell := f.Measured
 	if score.RoutersHelped {
 		cell.Marks = append(slices.Clone(cell.Marks), routersHelped)
@@ -100,11 +93,11 @@ func withHelp(f *summary.Finding, score scorecard.Score) table.Cell {
 
 // scoreCell has a figure for each of the criterion's bounds, and then the grade.
 func scoreCell(score scorecard.Score, plot string) table.Cell {
-	cell := table.Cell{Link: plot}
+	cell := table.Cell{Link: plot, Tone: grades[score.Grade()].tone}
 	var figures []string
-	for _, finding := range score.Findings {
+	for _, finding := range score.Tested {
 		finding.Measured = withHelp(&finding, score)
-		printed := printedBesideBound(&finding)
+		printed := report.PrintedBesideBound(&finding)
 		figures = append(figures, printed.Value+printed.Marks)
 		cell.Marks = append(cell.Marks, finding.Measured.Marks...)
 	}
@@ -115,14 +108,14 @@ func scoreCell(score scorecard.Score, plot string) table.Cell {
 // bounds names the phases that the criterion's name does not imply.
 func bounds(criterion scorecard.Criterion) string {
 	var parts []string
-	for i, f := range criterion.Scores[0].Findings {
-		words := []string{f.Figure.Metric.Title, wanted(&f)}
+	for i, f := range criterion.Scores[0].Tested {
+		phrase := []string{f.Figure.Metric.Title, report.Wanted(&f)}
 		if f.IsRatio {
-			words = append(words, f.Under.Phase)
+			phrase = append(phrase, f.Under.Phase)
 		} else if i > 0 {
-			words = append(words, f.Figure.Phase)
+			phrase = append(phrase, f.Figure.Phase)
 		}
-		parts = append(parts, strings.TrimSpace(strings.Join(words, " ")))
+		parts = append(parts, strings.TrimSpace(strings.Join(phrase, " ")))
 	}
 	return strings.Join(parts, ", ")
 }
@@ -130,7 +123,7 @@ func bounds(criterion scorecard.Criterion) string {
 func (s *Scorecard) grid() *table.Table {
 	t := &table.Table{Title: "Criteria", Notes: scoreNotes, Columns: []table.Column{{Name: "criterion", Title: "criterion"}, {Name: "wanted", Title: "wanted"}}}
 	for _, column := range s.card.Columns {
-		t.Columns = append(t.Columns, table.Column{Role: table.Remark, Name: scoreColumn, Title: columnTitle(column)})
+		t.Columns = append(t.Columns, table.Column{Role: table.Remark, Name: "score", Title: columnTitle(column)})
 	}
 	for i, criterion := range s.card.Criteria {
 		row := []table.Cell{{Text: criterion.Name, Link: scenarioPath(criterion.Scenario)}, table.Text(bounds(criterion))}
@@ -153,7 +146,7 @@ func (s *Scorecard) csv() string {
 			f := score.Deciding()
 			row := []table.Cell{table.Text(criterion.Name), table.Text(s.card.Columns[column].Name), withHelp(f, score)}
 			for _, text := range []string{
-				grades[score.Grade()].word, f.Figure.Metric.Name, f.Unit(), wanted(f),
+				grades[score.Grade()].word, f.Figure.Metric.Name, f.Unit(), report.Wanted(f),
 				otherValues(f.Worst), scenarioPath(criterion.Scenario), s.plots[i][column],
 			} {
 				row = append(row, table.Text(text))
@@ -167,22 +160,22 @@ func (s *Scorecard) csv() string {
 func (s *Scorecard) paths() *table.Table {
 	t := &table.Table{Title: "Scenarios", Columns: []table.Column{{Name: "scenario", Title: "scenario"}, {Role: table.Remark, Name: "description", Title: "what happens"}}}
 	for _, r := range s.scenarios {
-		t.Rows = append(t.Rows, []table.Cell{{Text: r.name(), Link: scenarioPath(r.name())}, table.Text(r.Scenario.Get("description").Text)})
+		t.Rows = append(t.Rows, []table.Cell{{Text: r.Name(), Link: scenarioPath(r.Name())}, table.Text(r.Scenario.Get("description").Text)})
 	}
 	t.Notes = []string{"Unless it is said otherwise, a buffer is drop-tail and holds one bandwidth-delay product (BDP), and our TCPs have the modern stack."}
 	return t
 }
 
-func (s *Scorecard) page() *page {
-	p := &page{Name: "Scorecard", Lead: s.verdicts(), Tables: []*table.Table{s.grid()}}
+func (s *Scorecard) page() *page.Page {
+	p := &page.Page{Name: "Scorecard", Lead: s.verdicts(), Tables: []*table.Table{s.grid()}}
 	all := &results.Results{}
 	for _, r := range s.scenarios {
 		all.Mode, all.Runs = r.Mode, append(all.Runs, r.Runs...)
-		for _, trouble := range r.troubles() {
-			p.Troubles = append(p.Troubles, r.name()+": "+trouble)
+		for _, trouble := range r.Troubles() {
+			p.Troubles = append(p.Troubles, r.Name()+": "+trouble)
 		}
 	}
-	p.Facts = []string{scorecardBasis, (&Report{Summary: &summary.Summary{Results: all}}).overview()}
+	p.Facts = []string{scorecardBasis, report.Overview(all)}
 	return p
 }
 
@@ -197,14 +190,14 @@ func (s *Scorecard) Terminal() string {
 		t.Rows[i] = slices.Delete(row, 1, 2)
 	}
 	t.Title = p.Name
-	return p.terminal()
+	return p.Terminal()
 }
 
 // Files returns, by name, those that show the scorecard in a repository. The same runs give the same bytes.
 func (s *Scorecard) Files() map[string][]byte {
 	p, files := s.page(), maps.Clone(s.linked)
 	p.Tables = append(p.Tables, s.paths(), uncovered())
-	files[PageName], files["scorecard.csv"] = p.markdown(), []byte(s.csv())
+	files[page.MarkdownFile], files["scorecard.csv"] = p.Markdown(), []byte(s.csv())
 	return files
 }
 
@@ -212,8 +205,8 @@ func (s *Scorecard) Files() map[string][]byte {
 func (s *Scorecard) HTML() ([]byte, error) {
 	p := s.page()
 	p.Tables = append(p.Tables, s.paths(), uncovered())
-	p.Facts = append(p.Facts, s.scenarios[0].machine())
-	return p.html()
+	p.Facts = append(p.Facts, s.scenarios[0].Machine())
+	return p.HTML()
 }
 
 // IndexEntry returns the Markdown for an index, beside which a folder has the Files and the Picture.
@@ -224,6 +217,6 @@ func (s *Scorecard) IndexEntry(folder, picture string) string {
 	}
 	fmt.Fprintf(&out, "\n%s\n\n", table.EscapeMarkdown(scorecardBasis))
 	fmt.Fprintf(&out, "![Each protocol's outcome on each criterion](%s/%s)\n\n", folder, picture)
-	fmt.Fprintf(&out, "[All figures, plots and scenarios](%s/%s)\n", folder, PageName)
+	fmt.Fprintf(&out, "[All figures, plots and scenarios](%s/%s)\n", folder, page.MarkdownFile)
 	return out.String()
 }

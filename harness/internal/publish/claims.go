@@ -1,14 +1,17 @@
-package report
+package publish
 
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/report"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/words"
 )
 
 // What becomes of a claim.
@@ -39,7 +42,7 @@ const oursPrefix = "Our "
 // score counts the cases of some findings.
 type score struct{ cases, holding, undecided, refuted int }
 
-func (s *score) add(f *summary.Finding) {
+func (s *score) add(f *summary.Tested) {
 	s.cases += f.Cases
 	s.holding += f.Holding
 	s.undecided += f.Undecided
@@ -64,37 +67,38 @@ func (s *score) result() string {
 type claim struct {
 	name string
 	// testedBy starts with the experiment under which the index lists it.
-	testedBy         []*Report
+	testedBy         []*Experiment
 	hasPackets       bool
 	packets, model   score
 	figures, caveats []string
 }
 
-func claimsOf(reports []*Report) []*claim {
+func claimsOf(experiments []*Experiment) []*claim {
 	var claims []*claim
-	for _, r := range reports {
-		for i := range r.Findings {
-			name := r.Findings[i].Name
+	for _, e := range experiments {
+		for i := range e.Tested {
+			name := e.Tested[i].Name
 			place := slices.IndexFunc(claims, func(c *claim) bool { return c.name == name })
 			if place < 0 {
 				place, claims = len(claims), append(claims, &claim{name: name})
 			}
-			claims[place].add(r, i)
+			claims[place].add(e, i)
 		}
 	}
 	return claims
 }
 
 // add takes a finding from the live results if sim cannot test it.
-func (c *claim) add(r *Report, finding int) {
-	from, f, origin := r, &r.Findings[finding], ""
-	if !slices.Contains(c.testedBy, r) {
-		if c.testedBy = append(c.testedBy, r); len(c.testedBy) > 1 {
-			origin = "in " + r.name() + ", "
+func (c *claim) add(e *Experiment, finding int) {
+	from, f, origin := e.Report, &e.Tested[finding], ""
+	if !slices.Contains(c.testedBy, e) {
+		c.testedBy = append(c.testedBy, e)
+		if len(c.testedBy) > 1 {
+			origin = "in " + e.Name() + ", "
 		}
 	}
-	if f.Outcome == summary.NotRun && r.Live != nil {
-		from, f, origin = r.Live, &r.Live.Findings[finding], origin+"live, "
+	if f.Outcome == summary.NotRun && e.live != nil {
+		from, f, origin = e.live, &e.live.Tested[finding], origin+"live, "
 	}
 	if f.Of == scenario.Model {
 		c.model.add(f)
@@ -103,7 +107,7 @@ func (c *claim) add(r *Report, finding int) {
 		c.packets.add(f)
 	}
 	if f.Outcome != summary.NotRun {
-		c.figures = append(c.figures, title(origin+from.evidence(f)))
+		c.figures = append(c.figures, words.Title(origin+evidence(from, f)))
 	}
 	if f.Outcome == summary.NotHeld && !slices.Contains(c.caveats, f.Caveat) {
 		c.caveats = append(c.caveats, f.Caveat)
@@ -202,23 +206,15 @@ func textTable(key string, remarks ...string) *table.Table {
 	return t
 }
 
-func withoutHeading(t *table.Table) string {
-	_, body, _ := strings.Cut(t.Markdown(), "\n\n")
-	return strings.TrimSpace(body)
-}
-
-// evidence says what was measured, against what, and in which case.
-func (r *Report) evidence(f *summary.Finding) string {
+// evidence says what was measured in a report, against what, and in which case.
+func evidence(r *report.Report, f *summary.Tested) string {
 	text := quantityOf(f.Figure)
 	if f.Of == scenario.Model {
 		text += ", in the model"
 	}
-	text += ": " + strings.Replace(measured(f), " "+table.Fixed, "", 1)
-	if f.IsRatio {
-		text = strings.Replace(text, "×", " times "+divisorOf(f), 1)
-	}
-	bound := strings.NewReplacer("≥", "at least", "≤", "at most", "×", "").Replace(wanted(f))
-	where := summary.GroupBy([]*summary.Case{f.Worst}, r.others()...)[0].Label
+	text += ": " + measuredInWords(f)
+	bound := boundInWords(f)
+	where := summary.GroupBy([]*summary.Case{f.Worst}, r.Others()...)[0].Label
 	if f.Cases > 1 {
 		return fmt.Sprintf("%s in the worst case (%s). The bound is %s, which %d of %d cases meet.", text, where, bound, f.Holding, f.Cases)
 	}
@@ -226,6 +222,36 @@ func (r *Report) evidence(f *summary.Finding) string {
 		text += " (" + where + ")"
 	}
 	return fmt.Sprintf("%s. The bound is %s.", text, bound)
+}
+
+func measuredInWords(f *summary.Tested) string {
+	if !f.Measured.Figure.Known() {
+		return "not measured"
+	}
+	printed := report.PrintedBesideBound(f)
+	number := printed.Value
+	if f.Measured.Figure.HasInterval() && !f.Measured.Figure.IsSteady() {
+		number += " " + printed.Margin
+	}
+	if f.IsRatio {
+		return number + printed.Marks + " times " + divisorOf(f)
+	}
+	return report.WithUnit(number, f) + printed.Marks
+}
+
+func boundInWords(f *summary.Tested) string {
+	least, most := table.FormatNumber(f.AtLeast), table.FormatNumber(f.AtMost)
+	bound := least + " to " + most
+	switch {
+	case math.IsInf(f.AtMost, 0):
+		bound = "at least " + least
+	case math.IsInf(f.AtLeast, 0):
+		bound = "at most " + most
+	}
+	if f.IsRatio {
+		return bound
+	}
+	return report.WithUnit(bound, f)
 }
 
 func quantityOf(f *scenario.Figure) string {
@@ -243,15 +269,18 @@ func quantityOf(f *scenario.Figure) string {
 }
 
 // divisorOf says what a ratio is to.
-func divisorOf(f *summary.Finding) string {
+func divisorOf(f *summary.Tested) string {
 	text := "that"
-	if under := quantityOf(f.Under); f.Against != f.Of {
+	under := quantityOf(f.Under)
+	if f.Against != f.Of {
 		text = "the " + string(f.Against) + "'s"
 	} else if under != quantityOf(f.Figure) {
 		text = "“" + under + "”"
 	}
+	joiner := " with "
 	for i, variable := range f.Versus.Keys {
-		text += map[bool]string{true: " with ", false: " and "}[i == 0] + variable + " " + summary.Label(f.Versus.Items[i])
+		text += joiner + variable + " " + summary.Label(f.Versus.Items[i])
+		joiner = " and "
 	}
 	return text
 }

@@ -1,10 +1,11 @@
-package report
+package publish
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/page"
 	"github.com/wale/wale/harness/internal/table"
 )
 
@@ -16,11 +17,11 @@ const claimsMethod = "A claim is the expectations of one name, and counts once h
 // mostHighlights stand for a paper that names none.
 const mostHighlights = 4
 
-// Paper is the experiments of one paper, once their dossiers have been made.
+// Paper is the experiments of one paper, once their Files have been made.
 type Paper struct {
 	// Folder has its page.
 	Folder, Title string
-	Reports       []*Report
+	Experiments   []*Experiment
 	// Own is set if the experiments are from no paper.
 	Own bool
 	// Picture is the file name of a plot, without its number, in the folder of its experiment.
@@ -31,21 +32,21 @@ type Paper struct {
 
 // Page has every claim, under the experiment that tests it first.
 func (p *Paper) Page() []byte {
-	claims, says := claimsOf(p.Reports), paperSays
+	claims, says := claimsOf(p.Experiments), paperSays
 	if p.Own {
 		says = weExpect
 	}
 	parts := []string{"# " + table.EscapeMarkdown(p.Title)}
 	if len(claims) > 0 && !p.Own {
-		parts = append(parts, withoutHeading(tally(claims)), claimsMethod)
+		parts = append(parts, strings.TrimSpace(tally(claims).MarkdownBody()), claimsMethod)
 	}
-	for _, r := range p.Reports {
-		parts = append(parts, fmt.Sprintf("## [%s](../%s/%s)", table.EscapeMarkdown(r.name()), r.name(), PageName), table.EscapeMarkdown(r.Scenario.Get("description").Text))
+	for _, e := range p.Experiments {
+		parts = append(parts, fmt.Sprintf("## [%s](../%s/%s)", table.EscapeMarkdown(e.Name()), e.Name(), page.MarkdownFile), table.EscapeMarkdown(e.Scenario.Get("description").Text))
 		for _, c := range claims {
-			if place := slices.Index(c.testedBy, r); place == 0 {
+			if place := slices.Index(c.testedBy, e); place == 0 {
 				parts = append(parts, c.markdown(says))
 			} else if place > 0 {
-				parts = append(parts, table.EscapeMarkdown(fmt.Sprintf("It also tests “%s”, which is listed under %s.", c.name, c.testedBy[0].name())))
+				parts = append(parts, table.EscapeMarkdown(fmt.Sprintf("It also tests “%s”, which is listed under %s.", c.name, c.testedBy[0].Name())))
 			}
 		}
 	}
@@ -54,15 +55,16 @@ func (p *Paper) Page() []byte {
 
 // Summary is the paper's part of the front page.
 func (p *Paper) Summary() string {
-	parts, link := []string{"## " + table.EscapeMarkdown(p.Title)}, p.Folder+"/"+PageName
-	r, shown := p.picture()
-	if r != nil {
-		parts = append(parts, fmt.Sprintf("![%s](%s/%s)", table.EscapeMarkdown(shown.title), r.name(), shown.file),
-			fmt.Sprintf("*%s, from [%s](%[2]s/%s).*", table.EscapeMarkdown(shown.title), r.name(), PageName))
+	parts, link := []string{"## " + table.EscapeMarkdown(p.Title)}, p.Folder+"/"+page.MarkdownFile
+	e, shown := p.picture()
+	if e != nil {
+		parts = append(parts, fmt.Sprintf("![%s](%s/%s)", table.EscapeMarkdown(shown.title), e.Name(), shown.file),
+			fmt.Sprintf("*%s, from [%s](%[2]s/%s).*", table.EscapeMarkdown(shown.title), e.Name(), page.MarkdownFile))
 	}
-	if claims := claimsOf(p.Reports); p.Own && r != nil {
-		lead := r.mostComplete().FindingsInWords()
-		parts = append(parts, table.EscapeMarkdown(r.Scenario.Get("description").Text), "- "+strings.Join(escapeEach(lead), "\n- "))
+	claims := claimsOf(p.Experiments)
+	if p.Own && e != nil {
+		lead := e.mostComplete().FindingsInWords()
+		parts = append(parts, table.EscapeMarkdown(e.Scenario.Get("description").Text), "- "+strings.Join(escapeEach(lead), "\n- "))
 	} else if len(claims) > 0 {
 		parts = append(parts, table.EscapeMarkdown(p.verdict(claims)), tallySentence(claims))
 	}
@@ -77,11 +79,11 @@ func escapeEach(lines []string) []string {
 }
 
 // picture falls back on the first plot there is, as when only some of the experiments were run.
-func (p *Paper) picture() (from *Report, shown figureFile) {
-	for _, r := range p.Reports {
-		for _, f := range r.pictures {
-			if _, name, _ := strings.Cut(f.file, "-"); from == nil || r.name()+"/"+name == p.Picture {
-				from, shown = r, f
+func (p *Paper) picture() (from *Experiment, shown picture) {
+	for _, e := range p.Experiments {
+		for _, f := range e.pictures {
+			if from == nil || e.Name()+"/"+f.name == p.Picture {
+				from, shown = e, f
 			}
 		}
 	}
@@ -103,17 +105,17 @@ func (p *Paper) verdict(claims []*claim) string {
 		}
 		return strings.Join(names, " and ")
 	}
-	var sentences, doubts []string
+	var sentences, reservations []string
 	if held := with(reproduced); held != "" {
 		sentences = append(sentences, "We confirm "+held+".")
 	}
 	for _, verb := range [][2]string{{partly, "confirm only in part "}, {notReproduced, "cannot confirm "}, {inconclusive, "cannot decide "}} {
 		if names := with(verb[0]); names != "" {
-			doubts = append(doubts, verb[1]+names)
+			reservations = append(reservations, verb[1]+names)
 		}
 	}
-	if doubts != nil {
-		sentences = append(sentences, "We "+strings.Join(doubts, ", and ")+".")
+	if reservations != nil {
+		sentences = append(sentences, "We "+strings.Join(reservations, ", and ")+".")
 	}
 	return strings.Join(sentences, " ")
 }

@@ -1,11 +1,11 @@
-package report
+package scorepage
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/wale/wale/harness/internal/scorecard"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/protocols/tcp"
 )
 
@@ -13,12 +13,15 @@ const scorecardBasis = "The criteria follow RFC 9743, which sets almost no numbe
 	"wale's own protocols were mended against similar paths, so they may do better here than on others."
 
 // grade is how a scorecard.Grade is shown.
-type grade struct{ word, symbol, fill string }
+type grade struct {
+	word, symbol, fill string
+	tone               table.Tone
+}
 
 var (
-	met       = grade{"met", "✓", "#cfe8dc"}
-	missed    = grade{"missed", "✗", "#f0a58c"}
-	undecided = grade{"inconclusive", "?", "#f6e6a8"}
+	met       = grade{"met", "✓", "#cfe8dc", table.Good}
+	missed    = grade{"missed", "✗", "#f0a58c", table.Bad}
+	undecided = grade{"inconclusive", "?", "#f6e6a8", table.Doubtful}
 
 	grades = map[scorecard.Grade]grade{scorecard.Met: met, scorecard.Missed: missed, scorecard.Undecided: undecided}
 )
@@ -79,7 +82,7 @@ func (s *Scorecard) verdicts() []string {
 	}
 	if controls != nil {
 		paragraphs = append(paragraphs, fmt.Sprintf("A control ignores congestion, so a criterion that it meets proves little by itself. Of %d, %s.",
-			len(s.card.Criteria), joinPhrases(controls)))
+			len(s.card.Criteria), words.List(controls)))
 	}
 	if all := len(scorecard.Scenarios()); len(s.scenarios) < all {
 		paragraphs = append(paragraphs, fmt.Sprintf("This is from %d of the %d scenarios.", len(s.scenarios), all))
@@ -102,15 +105,15 @@ func (s *Scorecard) verdictInWords(column scorecard.Column, verdict scorecard.Ve
 	case harmful == nil && poor == nil:
 		text = fmt.Sprintf("Nothing here rules %s out.", column.Name)
 	case harmful == nil:
-		text = fmt.Sprintf("%s is ruled out %s, where it does badly.", column.Name, joinPhrases(poor))
+		text = fmt.Sprintf("%s is ruled out %s, where it does badly.", column.Name, words.List(poor))
 	default:
-		text = fmt.Sprintf("%s is ruled out %s, where it harms others.", column.Name, joinPhrases(harmful))
+		text = fmt.Sprintf("%s is ruled out %s, where it harms others.", column.Name, words.List(harmful))
 		if poor != nil {
-			text += fmt.Sprintf(" It is also ruled out %s, where it does badly.", joinPhrases(poor))
+			text += fmt.Sprintf(" It is also ruled out %s, where it does badly.", words.List(poor))
 		}
 	}
 	if len(verdict.Undecided) > 0 {
-		text += fmt.Sprintf(" Undecided: %s.", joinPhrases(verdict.Undecided))
+		text += fmt.Sprintf(" Undecided: %s.", words.List(verdict.Undecided))
 	}
 	if verdict.Helped > 0 {
 		text += fmt.Sprintf(" Routers helped it in %d of the %d criteria.", verdict.Helped, len(s.card.Criteria))
@@ -122,12 +125,4 @@ func (s *Scorecard) verdictInWords(column scorecard.Column, verdict scorecard.Ve
 		text += " It ran on the classic TCP stack, where our other TCPs have the modern one, so its loss recovery differs too."
 	}
 	return text
-}
-
-func joinPhrases(phrases []string) string {
-	last := len(phrases) - 1
-	if last == 0 {
-		return phrases[0]
-	}
-	return strings.Join(phrases[:last], ", ") + " and " + phrases[last]
 }

@@ -1,4 +1,4 @@
-package report
+package plots
 
 import (
 	"cmp"
@@ -9,6 +9,8 @@ import (
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/internal/summary"
+	"github.com/wale/wale/harness/internal/view"
+	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/protocols"
 )
 
@@ -17,29 +19,29 @@ const leastPositions = 3
 
 // figureGallery plots each figure against the sweep variable that has most values, and the
 // courses of its model.
-func (r *Report) figureGallery() *gallery {
-	g := &gallery{Title: "Side by side"}
-	for i := range r.Figures {
-		f := &r.Figures[i]
-		cases, x := r.casesOf(f), ""
-		for _, variable := range r.Variables {
-			numbers, _ := asNumbers(r.valuesOf(variable))
+func (p *plotter) figureGallery() *Gallery {
+	g := &Gallery{Title: "Side by side"}
+	for i := range p.Figures {
+		f := &p.Figures[i]
+		cases, x := p.CasesOf(f), ""
+		for _, variable := range p.Variables {
+			numbers, _ := asNumbers(p.ValuesOf(variable))
 			if count := len(summary.GroupBy(cases, variable)); numbers != nil && count >= max(leastPositions, len(summary.GroupBy(cases, x))) {
 				x = variable
 			}
 		}
 		if x != "" {
-			for _, c := range r.figureCharts(f, x, pick(g, summary.GroupBy(cases, r.others(x)...), mostLines, func(g *summary.Group) string { return joined(f.Name, g.Label) })) {
+			for _, c := range p.figureCharts(f, x, pick(g, summary.GroupBy(cases, p.Others(x)...), mostLines, func(g *summary.Group) string { return words.Join(f.Name, g.Label) })) {
 				g.add(c)
 			}
 		}
 		cases = slices.DeleteFunc(cases, func(c *summary.Case) bool {
-			call, _ := r.Solve(f, c)
+			call, _ := p.Solve(f, c)
 			return call == nil || len(call.Course) == 0
 		})
-		for _, c := range pick(g, cases, mostLines, func(c *summary.Case) string { return "the model of " + r.caseLabel(c) }) {
-			call, solution := r.Solve(f, c)
-			g.add(courseChart(title("model", r.caseLabel(c)), call.Course, solution.Course))
+		for _, c := range pick(g, cases, mostLines, func(c *summary.Case) string { return "the model of " + p.CaseLabel(c) }) {
+			call, solution := p.Solve(f, c)
+			g.add(courseChart(words.Title("model", p.CaseLabel(c)), call.Course, solution.Course))
 		}
 	}
 	return g
@@ -47,11 +49,11 @@ func (r *Report) figureGallery() *gallery {
 
 // figureCharts has a chart for each group, with a line for each source. If there is only one
 // source, the groups share a chart instead.
-func (r *Report) figureCharts(f *scenario.Figure, x string, groups []*summary.Group) []*chart.Chart {
-	axis, positions := r.axisOf(x)
-	line := func(s source, cases []*summary.Case) (series chart.Series, known bool) {
+func (p *plotter) figureCharts(f *scenario.Figure, x string, groups []*summary.Group) []*chart.Chart {
+	axis, positions := p.axisOf(x)
+	line := func(s view.Source, cases []*summary.Case) (series chart.Series, known bool) {
 		for _, c := range cases {
-			if cell := s.value(f, c); cell.Figure.Known() {
+			if cell := s.Value(f, c); cell.Figure.Known() {
 				series.Points = append(series.Points, chart.Point{
 					X: stats.Exact(positions[summary.Label(c.Params.Get(x))]), Y: cell.Figure, Doubtful: len(cell.Marks) > 0,
 				})
@@ -62,18 +64,19 @@ func (r *Report) figureCharts(f *scenario.Figure, x string, groups []*summary.Gr
 	}
 	y := chart.Axis{Label: withUnitName(f.Name, f.Unit), FromZero: f.Unit != "%"}
 	var charts []*chart.Chart
-	together := &chart.Chart{Title: title(f.Name + " by " + x), X: axis, Y: y}
+	together := &chart.Chart{Title: words.Title(f.Name + " by " + x), X: axis, Y: y}
 	var names []string
 	for _, g := range groups {
-		c := &chart.Chart{Title: title(f.Name, g.Label), X: axis, Y: y}
-		for i, s := range r.sources() {
+		c := &chart.Chart{Title: words.Title(f.Name, g.Label), X: axis, Y: y}
+		for i, s := range p.Sources() {
 			if series, known := line(s, g.Cases); known {
-				series.Label, series.Style = s.name, chart.Style{Colour: chart.ColourOf(sourceColours[i]), Dash: sourceDashes[i], Shape: i + 1}
+				series.Label, series.Style = s.Name, chart.Style{Colour: chart.ColourOf(sourceColours[i]), Dash: sourceDashes[i], Shape: i + 1}
 				series.Joined, series.Dots = true, true
 				c.Series = append(c.Series, series)
 			}
 		}
-		if charts = append(charts, c); len(c.Series) > 0 {
+		charts = append(charts, c)
+		if len(c.Series) > 0 {
 			only := c.Series[0]
 			only.Label = g.Label
 			together.Series, names = append(together.Series, only), append(names, g.Cases[0].Protocol(f.Flow))
@@ -98,7 +101,7 @@ func withUnitName(name, unit string) string {
 	if unit == "" {
 		return name
 	}
-	return name + " (" + unitInWords(unit) + ")"
+	return name + " (" + words.Unit(unit) + ")"
 }
 
 // coursePoints bounds the size of a plot.

@@ -1,15 +1,17 @@
-package report
+package topology
 
 import (
 	"cmp"
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/wale/wale/harness/internal/words"
 )
 
 // assignColumns counts hops from the first sender. Other senders at the end of a single
 // link stand before their router, so that data flows from left to right.
-func (t *topology) assignColumns(senders []*drawnNode) {
+func (t *Drawing) assignColumns(senders []*drawnNode) {
 	neighbours := map[*drawnNode][]*drawnNode{}
 	for _, e := range t.Edges {
 		neighbours[e.From], neighbours[e.To] = append(neighbours[e.From], e.To), append(neighbours[e.To], e.From)
@@ -36,7 +38,7 @@ func (t *topology) assignColumns(senders []*drawnNode) {
 
 // place puts the nodes in their columns, and gives each link a lane of its own in the gap after
 // the first column that it touches.
-func (t *topology) place() {
+func (t *Drawing) place() {
 	columns, gaps := make([][]*drawnNode, len(t.Nodes)), make([][]*drawnEdge, len(t.Nodes))
 	for _, n := range t.Nodes {
 		columns[n.column] = append(columns[n.column], n)
@@ -83,17 +85,10 @@ func gapWidth(edges []*drawnEdge) float64 {
 	for _, e := range edges {
 		width = max(width, 2*bendWidth)
 		for _, text := range e.settings {
-			width = max(width, math.Ceil(0.9*textWidth(cutShort(text)))+2*bendWidth)
+			width = max(width, math.Ceil(0.9*textWidth(words.Cut(text, settingLetters)))+2*bendWidth)
 		}
 	}
 	return width
-}
-
-func cutShort(text string) string {
-	if runes := []rune(text); len(runes) > settingLetters {
-		return string(runes[:settingLetters-1]) + "…"
-	}
-	return text
 }
 
 // route lays the link through the gap from left to right, level at the height of its lane.
@@ -111,6 +106,6 @@ func (e *drawnEdge) route(left, right, lane float64) {
 		if i >= above {
 			y += 7
 		}
-		e.Labels = append(e.Labels, drawnLabel{X: (left + right) / 2, Y: y, Text: cutShort(text), Full: text})
+		e.Labels = append(e.Labels, drawnLabel{X: (left + right) / 2, Y: y, Text: words.Cut(text, settingLetters), Full: text})
 	}
 }

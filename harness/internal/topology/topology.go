@@ -1,4 +1,5 @@
-package report
+// Package topology lays out a drawing of a scenario's nodes and links.
+package topology
 
 import (
 	"slices"
@@ -22,8 +23,8 @@ const (
 	settingLetters = 22
 )
 
-// topology is the network of the first case, with its settings as the scenario wrote them.
-type topology struct {
+// Drawing is the network of the first case, with its settings as the scenario wrote them.
+type Drawing struct {
 	Nodes         []*drawnNode
 	Edges         []drawnEdge
 	Width, Height float64
@@ -59,7 +60,7 @@ func (n *drawnNode) Top() float64  { return n.Y - nodeHeight/2 }
 func textWidth(text string) float64 { return letterWidth * float64(utf8.RuneCountInString(text)) }
 
 // linkSettings returns lines such as "rate 10Mbit" for the scenario's link at index.
-func (r *Report) linkSettings(index int) []string {
+func linkSettings(r *summary.Summary, index int) []string {
 	resolve := func(v results.Value) results.Value {
 		return bind(v, r.Runs[0].Params)
 	}
@@ -68,7 +69,7 @@ func (r *Report) linkSettings(index int) []string {
 		link := resolve(links[index])
 		for i, key := range link.Keys {
 			if !strings.EqualFold(key, "between") {
-				lines = append(lines, key+" "+r.settingText(link.Items[i]))
+				lines = append(lines, key+" "+settingText(r, link.Items[i]))
 			}
 		}
 	}
@@ -91,7 +92,7 @@ func bind(v, params results.Value) results.Value {
 }
 
 // settingText lists the values that a sweep variable stands for.
-func (r *Report) settingText(v results.Value) string {
+func settingText(r *summary.Summary, v results.Value) string {
 	values := []results.Value{v}
 	if name, isVariable := strings.CutPrefix(v.Text, "$"); isVariable {
 		variable, _, _ := strings.Cut(name, ".")
@@ -102,18 +103,20 @@ func (r *Report) settingText(v results.Value) string {
 	}
 	texts := make([]string, len(values))
 	for i, value := range values {
-		if texts[i] = value.String(); value.Kind != results.Scalar {
+		texts[i] = value.String()
+		if value.Kind != results.Scalar {
 			texts[i] = texts[i][1 : len(texts[i])-1] // without its brackets
 		}
 	}
 	return strings.Join(slices.Compact(texts), " | ")
 }
 
-func (r *Report) topology() *topology {
+// Draw returns nil if there are no runs.
+func Draw(r *summary.Summary) *Drawing {
 	if len(r.Runs) == 0 {
 		return nil
 	}
-	run, t := &r.Runs[0], &topology{}
+	run, t := &r.Runs[0], &Drawing{}
 	byName := map[string]*drawnNode{}
 	node := func(name string) *drawnNode {
 		if byName[name] == nil {
@@ -136,7 +139,7 @@ func (r *Report) topology() *topology {
 		node(command.Host).IsHost = true
 	}
 	for i := 0; i < len(run.Links); i += 2 {
-		t.Edges = append(t.Edges, drawnEdge{From: node(run.Links[i].From), To: node(run.Links[i].To), settings: r.linkSettings(i / 2)})
+		t.Edges = append(t.Edges, drawnEdge{From: node(run.Links[i].From), To: node(run.Links[i].To), settings: linkSettings(r, i/2)})
 	}
 	if len(t.Nodes) > mostNodesDrawn {
 		t.Nodes = nil

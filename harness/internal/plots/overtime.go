@@ -1,4 +1,4 @@
-package report
+package plots
 
 import (
 	"cmp"
@@ -14,6 +14,8 @@ import (
 	"github.com/wale/wale/harness/internal/series"
 	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/internal/summary"
+	"github.com/wale/wale/harness/internal/view"
+	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/spelling"
 	"github.com/wale/wale/protocols"
@@ -30,43 +32,45 @@ const (
 const mostUnasked = 4
 
 // runGalleries plot the files of one run of each case.
-func (r *Report) runGalleries(l layout) (galleries []*gallery) {
-	overlaid, most := cmp.Or(l.series, l.x), mostGroups
-	if slices.ContainsFunc(r.Cases, func(c *summary.Case) bool { return len(c.Flows()) > 1 }) {
+func (p *plotter) runGalleries(l view.Layout) (galleries []*Gallery) {
+	overlaid, most := cmp.Or(l.Series, l.X), mostGroups
+	if slices.ContainsFunc(p.Cases, func(c *summary.Case) bool { return len(c.Flows()) > 1 }) {
 		overlaid = "" // the lines go to the flows
 	}
-	if overlaid = cmp.Or(r.Overlay, overlaid); len(r.Series) > 0 {
+	overlaid = cmp.Or(p.Overlay, overlaid)
+	if len(p.Series) > 0 {
 		most = mostChosen
 	}
-	notes := &gallery{Note: "A line is from one repeat: the first that is faithful, if any is."}
+	notes := &Gallery{Note: "A line is from one repeat: the first that is faithful, if any is."}
 	var found []string
-	for _, facet := range pick(notes, summary.GroupBy(r.Cases, r.others(overlaid)...), most, labelOf) {
-		g, charts := &gallery{Title: title("within a run", facet.Label), isChosen: len(r.Series) > 0}, &runCharts{facet: facet.Label, byName: map[string]*chart.Chart{}}
+	for _, facet := range pick(notes, summary.GroupBy(p.Cases, p.Others(overlaid)...), most, labelOf) {
+		g, charts := &Gallery{Title: words.Title("within a run", facet.Label)}, &runCharts{facet: facet.Label, byName: map[string]*chart.Chart{}}
 		ofFlows := g
-		if slices.Equal(r.Series, []string{"queue"}) {
-			ofFlows = &gallery{} // no flow has a line, so none is left out
+		if slices.Equal(p.Series, []string{"queue"}) {
+			ofFlows = &Gallery{} // no flow has a line, so none is left out
 		}
-		err := charts.addFlows(r, r.linesOf(ofFlows, facet.Cases, overlaid, true))
-		if err = cmp.Or(err, charts.addQueues(r, r.linesOf(g, facet.Cases, overlaid, false))); err != nil {
-			r.skip(fmt.Sprintf("The plots leave out a time series that cannot be read: %v.", err))
+		err := charts.addFlows(p, p.linesOf(ofFlows, facet.Cases, overlaid, true))
+		if err = cmp.Or(err, charts.addQueues(p, p.linesOf(g, facet.Cases, overlaid, false))); err != nil {
+			p.skip(fmt.Sprintf("The plots leave out a time series that cannot be read: %v.", err))
 		}
 		for _, name := range slices.Concat(scenario.SeriesNames, charts.own) {
-			unasked := len(r.Series) == 0 && (len(charts.own) <= mostUnasked || !slices.Contains(charts.own, name))
-			if c := charts.byName[name]; c != nil && (unasked || slices.Contains(r.Series, name)) {
+			unasked := len(p.Series) == 0 && (len(charts.own) <= mostUnasked || !slices.Contains(charts.own, name))
+			if c := charts.byName[name]; c != nil && (unasked || slices.Contains(p.Series, name)) {
 				g.add(c)
 			}
 		}
-		if len(r.Series) == 0 && len(charts.own) > mostUnasked {
+		if len(p.Series) == 0 && len(charts.own) > mostUnasked {
 			notes.say("To plot a protocol's own variable, list it under report.series: " + strings.Join(charts.own, ", ") + ".")
 		}
-		if found = append(found, charts.own...); len(g.Plots) > 0 {
+		found = append(found, charts.own...)
+		if len(g.Plots) > 0 {
 			galleries = append(galleries, g)
 		}
 	}
 	slices.Sort(found)
-	for _, name := range r.Series {
+	for _, name := range p.Series {
 		if !slices.Contains(scenario.SeriesNames, name) && !slices.Contains(found, name) {
-			r.skip(fmt.Sprintf("report.series: %v.", spelling.Unknown("variable", name, slices.Compact(slices.Clone(found)))))
+			p.skip(fmt.Sprintf("report.series: %v.", spelling.Unknown("variable", name, slices.Compact(slices.Clone(found)))))
 		}
 	}
 	if len(galleries) > 0 {
@@ -128,32 +132,34 @@ func (c *runCharts) draw(q quantity, l line, xs, ys []float64) (isNew bool) {
 	if !slices.ContainsFunc(s.Points, func(p chart.Point) bool { return p.Y.Known() }) {
 		return false
 	}
-	if isNew = c.byName[q.name] == nil; isNew {
+	isNew = c.byName[q.name] == nil
+	if isNew {
 		x := chart.Axis{Label: "time (s)", FromZero: true}
 		if q == rttDistribution {
 			x = chart.Axis{Label: "RTT (ms)"}
 		}
-		c.byName[q.name] = &chart.Chart{Title: title(q.title, c.facet), X: x, Y: chart.Axis{Label: q.label, FromZero: true}}
+		c.byName[q.name] = &chart.Chart{Title: words.Title(q.title, c.facet), X: x, Y: chart.Axis{Label: q.label, FromZero: true}}
 	}
 	c.byName[q.name].Series = append(c.byName[q.name].Series, s)
 	return isNew
 }
 
 // shownRun returns the repeat that a line is drawn from, or nil, with its folder and what the label must add.
-func (r *Report) shownRun(c *summary.Case) (run *results.Run, dir, doubt string) {
-	whole := slices.IndexFunc(c.Trusted, func(run *results.Run) bool { return r.cutSeries[run.ID] == nil })
+func (p *plotter) shownRun(c *summary.Case) (run *results.Run, dir, doubt string) {
+	whole := slices.IndexFunc(c.Trusted, func(run *results.Run) bool { return p.CutSeries[run.ID] == nil })
 	if whole < 0 {
 		return nil, "", ""
 	}
-	if run = c.Trusted[whole]; run.Verdict != results.Faithful {
+	run = c.Trusted[whole]
+	if run.Verdict != results.Faithful {
 		doubt = " (" + string(run.Verdict) + ")"
 	}
-	return run, filepath.Join(r.dir, results.RunsFolder, run.ID), doubt
+	return run, filepath.Join(p.Dir, results.RunsFolder, run.ID), doubt
 }
 
-func (c *runCharts) addFlows(r *Report, lines []line) (err error) {
+func (c *runCharts) addFlows(p *plotter, lines []line) (err error) {
 	for _, l := range lines {
-		run, dir, doubt := r.shownRun(l.cases[0])
+		run, dir, doubt := p.shownRun(l.cases[0])
 		if run == nil {
 			continue
 		}
@@ -202,22 +208,24 @@ func withoutGaps(times, values []float64) (keptTimes, kept []float64) {
 }
 
 // addQueues takes a line for each case, and draws the bottlenecks of all its flows.
-func (c *runCharts) addQueues(r *Report, lines []line) (err error) {
+func (c *runCharts) addQueues(p *plotter, lines []line) (err error) {
 	drawn := 0
 	for _, l := range lines {
-		run, dir, doubt := r.shownRun(l.cases[0])
+		run, dir, doubt := p.shownRun(l.cases[0])
 		if run == nil {
 			continue
 		}
 		bottlenecks, ofCase := bottlenecksOf(run), l.label
 		for _, link := range bottlenecks {
 			ends := series.KeysOf(link.From, link.To, link.Parallel)
-			if name := ends[0] + " → " + ends[1]; len(lines) == 1 && len(run.Flows) > 1 {
+			name := ends[0] + " → " + ends[1]
+			if len(lines) == 1 && len(run.Flows) > 1 {
 				l.label = name
 			} else if len(bottlenecks) > 1 {
-				l.label = joined(ofCase, name)
+				l.label = words.Join(ofCase, name)
 			}
-			if drawn++; len(bottlenecks) > 1 {
+			drawn++
+			if len(bottlenecks) > 1 {
 				l.style.Dash, l.style.Shape = drawn, drawn
 			}
 			queue, readErr := c.files.Read(dir, series.Links, ends...)
