@@ -134,12 +134,24 @@ func (l *Link) Reverse() *Link { return l.reverse }
 // Rate returns the link's rate, or the mean of its trace; zero is unlimited.
 func (l *Link) Rate() units.Rate { return l.config.Rate }
 
-// RecentRate is Rate, but for a trace its mean over the last 200 ms. It is the one for a router to advertise.
+// RecentRate is Rate, but for a trace its mean over the last 200 ms, and never more than a policer lets through.
+// It is the one for a router to advertise.
 func (l *Link) RecentRate() units.Rate {
+	rate := l.config.Rate
 	if l.config.Trace != nil {
-		return l.config.Trace.recentRate(l.network.clock.now)
+		rate = l.config.Trace.recentRate(l.network.clock.now)
 	}
-	return l.config.Rate
+	if policed := l.config.Policer.Rate; policed > 0 && (rate == 0 || policed < rate) {
+		return policed
+	}
+	return rate
+}
+
+// Policer returns the link's policer, and how much of its burst is spent now.
+func (l *Link) Policer() (policer Policer, spent units.Bytes) {
+	now := l.policed // a copy, since filling in two steps rounds otherwise than in one
+	now.fill(l.network.clock.now, l.config.Policer.Rate)
+	return l.config.Policer, units.Bytes(now.lacking)
 }
 
 // Buffer returns the limit of the link's queue.

@@ -1,6 +1,8 @@
 package harness_test
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -96,4 +98,127 @@ flows: [{from: a, to: b, protocol: sstp, stop: 4s}, {from: a, to: b, protocol: s
 		require.InEpsilon(t, 4.95e6, float64(*flow.Throughput), 0.02)
 		require.Zero(t, flow.DroppedQueue)
 	}
+}
+
+// The paper's rule never takes a queue for the path, so on a path that keeps its length it has the right queue.
+func TestRATCPQueuesNoMoreThanByThePapersBaseRTT(t *testing.T) {
+	const packetTime = 2.4 // ms
+	for name, test := range map[string]struct {
+		flows int
+		rival string
+	}{
+		"after a rival has left":    {1, "protocol: cubic, stop: 35s"},
+		"many, after it has left":   {8, "protocol: cubic, stop: 35s"},
+		"beside a call":             {1, "protocol: {name: udp, rate: 500kbit}"},
+		"beside a heavy stream":     {1, "protocol: {name: udp, rate: 3.5Mbit}"},
+		"many beside such a stream": {8, "protocol: {name: udp, rate: 1.5Mbit}"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			runs := simulate(t, fmt.Sprintf(`
+duration: 100s
+warmup: 70s
+links: [{between: [a, b], rate: 5Mbit, delay: 20ms, buffer: 10bdp}]
+flows:
+  - {from: a, to: b, protocol: {name: ratcp, base_rtt: $base, stack: $stack}, count: %d, stagger: 1300ms}
+  - {from: a, to: b, start: 13s, %s}
+sweep: {stack: [classic, modern], base: [expiring, min]}
+report: {series: []}
+`, test.flows, test.rival)).Results.Runs
+			for pair := range slices.Chunk(runs, 2) {
+				ours, papers := figureOf(t, &pair[0], "queue_delay_p50", pair[0].Flows[0]), figureOf(t, &pair[1], "queue_delay_p50", pair[1].Flows[0])
+				require.Less(t, ours, 1.1*papers+packetTime, pair[0].ID)
+			}
+		})
+	}
+}
+
+func TestRoutersAndReservationsHeedAPolicer(t *testing.T) {
+	for _, link := range []string{
+		"rate: 1837kbit, delay: 39480us, policer: {rate: 459kbit, burst: 15kB}",
+		"rate: 10Mbit, delay: 20ms, policer: {rate: 2Mbit, burst: 15kB}",
+		"delay: 100ms, policer: {rate: 3Mbit, burst: 30kB}",
+	} {
+		runs := simulate(t, `{duration: 30s, warmup: 10s, tcp: {stack: modern}, sweep: {p: [reno, alpha, ratcp, sstp]}, report: {series: []},
+			flows: [{from: a, to: b, protocol: $p}], links: [{between: [a, b], `+link+`}]}`).Results.Runs
+		for i := 1; i < len(runs); i++ {
+			require.Greater(t, figureOf(t, &runs[i], "goodput"), 0.8*figureOf(t, &runs[0], "goodput"), link, runs[i].ID)
+			require.Greater(t, figureOf(t, &runs[i], "efficiency"), 99.0, link, runs[i].ID)
+		}
+	}
+}
+
+func TestAlphasWindowDoesNotLimitItsRate(t *testing.T) {
+	// 10,000 packets fill the path, so that a report takes several messages.
+	runs := simulate(t, `
+duration: 4s
+warmup: 2500ms
+links: [{between: [a, b], rate: 160Mbit, delay: 50ms, loss: 1%, reverse: {loss: 0%}}]
+flows: [{from: a, to: b, protocol: $p, packet_size: 200}]
+sweep: {p: [alpha, {name: alpha, window: 8192}]}
+report: {series: []}
+`).Results.Runs
+	require.Greater(t, figureOf(t, &runs[0], "utilization"), 90.0)
+	require.Less(t, figureOf(t, &runs[1], "utilization"), 50.0)
+	flow := runs[0].Flows[0]
+	require.LessOrEqual(t, flow.Retransmits, flow.DroppedLoss+flow.DroppedQueue, "none is needless")
+}
+
+func TestSSTPFlowsThatStartTogetherTakeTurns(t *testing.T) {
+	runs := simulate(t, `
+duration: 1s
+warmup: 500ms
+links: [{between: [a, b], rate: 80Mbit, delay: 26us, buffer: 10p}]
+flows: [{from: a, to: b, protocol: {name: sstp, spread: $spread}, count: $flows}]
+sweep: {flows: [30, 100], spread: [true, false]}
+report: {series: []}
+`).Results.Runs
+	for pair := range slices.Chunk(runs, 2) {
+		require.Zero(t, figureOf(t, &pair[0], "dropped_queue"))
+		require.Less(t, figureOf(t, &pair[1], "efficiency"), 50.0)
+	}
+}
+
+func TestSSTPFlowsThatArriveAtRandomGetEqualSharesThatFit(t *testing.T) {
+	runs := simulate(t, `
+duration: 60s
+repeats: 3
+links: [{between: [a, b], rate: 20Mbit, delay: 10ms}]
+flows: [{from: a, to: b, protocol: sstp, arrivals: $arrivals, size: 300kB, count: 30}]
+sweep: {arrivals: [3/s, 100/s]}
+report: {series: []}
+`).Results.Runs
+	for i := range runs {
+		require.Zero(t, figureOf(t, &runs[i], "dropped_queue"))
+		require.InEpsilon(t, figureOf(t, &runs[i], "completion"), figureOf(t, &runs[i], "completion_p99"), 0.02)
+	}
+	require.InEpsilon(t, 20.0/30, figureOf(t, &runs[5], "transfer_rate"), 0.07, "all overlap")
+	require.Greater(t, figureOf(t, &runs[0], "transfer_rate"), 2.0, "few overlap")
+}
+
+// These are limits that the protocols' pages state, each with the experiment that shows its cause.
+func TestVegasTakesALinksOwnJitterForAQueue(t *testing.T) {
+	runs := simulate(t, `
+duration: 12s
+warmup: 6s
+tcp: {stack: modern}
+links: [{between: [server, client], rate: 100Mbit, delay: 2ms, buffer: 500p, jitter: $jitter}]
+flows: [{from: server, to: client, protocol: $p}]
+sweep: {jitter: [0ms, 6ms], p: [reno, vegas-delta]}
+report: {series: []}
+`).Results.Runs
+	require.Greater(t, figureOf(t, &runs[1], "goodput"), 0.95*figureOf(t, &runs[0], "goodput"))
+	require.Less(t, figureOf(t, &runs[3], "goodput"), 0.5*figureOf(t, &runs[2], "goodput"))
+}
+
+func TestRATCPOverloadsASilentBottleneckOnlyOnTheModernStack(t *testing.T) {
+	runs := simulate(t, `
+duration: 20s
+links: [{between: [a, m], rate: 100Mbit, delay: 1ms}, {between: [m, b], rate: 10Mbit, delay: 19ms, feedback: false}]
+flows: [{from: a, to: b, protocol: {name: ratcp, stack: $stack}}]
+sweep: {stack: [classic, modern]}
+report: {series: []}
+`).Results.Runs
+	require.Greater(t, figureOf(t, &runs[0], "efficiency"), 95.0)
+	require.InDelta(t, 67, figureOf(t, &runs[1], "efficiency"), 7)
 }

@@ -86,7 +86,7 @@ type KernelProgram struct {
 // Router adds a protocol's hooks to links. Its dynamic type must be comparable: flows whose
 // Routers are equal share one set of hooks, and a link takes only one value of each type.
 type Router interface {
-	// Attach is called once for each link direction that has a rate and carries the
+	// Attach is called once for each link direction that has a rate or a policer, and carries the
 	// protocol's data.
 	Attach(link *emulator.Link)
 }

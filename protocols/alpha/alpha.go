@@ -7,8 +7,10 @@
 package alpha
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -41,8 +43,11 @@ type config struct {
 	estimate     estimate
 	router       router
 	markingRules markingRules
-	// The papers have neither bound.
-	noAlphaFloor, noRateLimit bool
+	window       int // W
+	// The papers have none of these bounds, and no rule for silence.
+	noAlphaFloor, noRateFloor, noRateLimit, ignoresSilence bool
+	// savesEachBCN is the wired paper's Figure 2 as printed.
+	savesEachBCN bool
 	// noFollowing leaves the rate to the law alone, as the papers do.
 	noFollowing bool
 }
@@ -64,11 +69,16 @@ func (c *config) Options() []protocols.Option {
 		protocols.NewOption("alpha_step", "p, added to α after a low peak (a quarter of the first α)", &c.step, parseAcceleration),
 		protocols.NewOption("alpha_factor", "q, which multiplies α after a high peak (0.6)", &c.decrease, protocols.Number(0, 1)),
 		protocols.NewOption("alpha_floor", "false lets α fall below a 64th of the first α (true)", &c.noAlphaFloor, parseNegated),
+		protocols.NewOption("rate_floor", "false lets the rate fall below a thousandth of the link's (true)", &c.noRateFloor, parseNegated),
+		protocols.NewOption("heed_silence", "false goes on sending when feedback stops (true)", &c.ignoresSilence, parseNegated),
+		protocols.NewOption("window", "W, packets that may be sent beyond the lowest missing one (32 times what the path and its queues hold)", &c.window, packets),
+		protocols.NewOption("last_bcn", "when the last BCN is saved: once a cycle, or at each echo (cycle)", &c.savesEachBCN, isSecondOf("cycle", "echo")),
+		protocols.NewOption("peak", "whether routers keep the queue's peak for each flow, or one that is shared (flow)", &c.markingRules.sharesPeak, isSecondOf("flow", "shared")),
 		protocols.NewOption("rate_limit", "false lets the rate exceed twice the link's (true)", &c.noRateLimit, parseNegated),
 		protocols.NewOption("follow_share", "false keeps the rate from following a change of the link's, or catching up with its share (true)", &c.noFollowing, parseNegated),
-		protocols.NewOption("mark_drops", "false has routers ignore the drops of their own queues (true)", &c.markingRules.ignoresDrops, parseNegated),
-		protocols.NewOption("marking", "what routers mark: control packets, which skip the queue; or data, while control packets queue too (control)",
-			&c.markingRules.marksData, parseMarking),
+		protocols.NewOption("mark_drops", "false has routers ignore the drops of their own queues, and their policers (true)", &c.markingRules.ignoresDrops, parseNegated),
+		protocols.NewOption("marking", "what routers mark: control packets, which skip the queue; data, while control packets queue too; or feedback as well as data (control)",
+			&c.markingRules.marks, parseMarking),
 		protocols.NewOption("interval", "Δ, the time between control packets (a fifth of the base RTT)", &c.interval,
 			protocols.Positive(units.ParseDuration)),
 		protocols.NewOption("initial_rate", "such as 30000pps (a quarter of the fair share)", &c.initialRate,
@@ -86,9 +96,22 @@ func parseNegated(text string) (bool, error) {
 	return !value, err
 }
 
-func parseMarking(text string) (data bool, err error) {
-	word, err := protocols.Choice("control", "data")(text)
-	return word == "data", err
+func isSecondOf(first, second string) func(string) (bool, error) {
+	return func(text string) (bool, error) {
+		word, err := protocols.Choice(first, second)(text)
+		return word == second, err
+	}
+}
+
+func parseMarking(text string) (marking, error) {
+	words := []string{marksControl: "control", marksData: "data", marksFeedback: "feedback"}
+	word, err := protocols.Choice(words...)(text)
+	return marking(slices.Index(words, word)), err
+}
+
+// windowFor returns W. A packet that is lost several times holds the window up for as many round trips, and that must not limit the rate.
+func (c *config) windowFor(demand protocols.Demand) sequence {
+	return sequence(cmp.Or(c.window, int(4*demand.Path.Window()/demand.PacketSize)))
 }
 
 func parseAcceleration(text string) (acceleration, error) {
@@ -113,9 +136,11 @@ func (c *config) Build() (protocols.Protocol, error) {
 		}
 	}
 	return protocols.Protocol{
-		Transport:     emulator.UDP,
-		NewSender:     func(flow *protocols.Flow) emulator.Endpoint { return newSender(flow, config) },
-		NewReceiver:   func(flow *protocols.Flow) emulator.Endpoint { return &receiver{flow: flow} },
+		Transport: emulator.UDP,
+		NewSender: func(flow *protocols.Flow) emulator.Endpoint { return newSender(flow, config) },
+		NewReceiver: func(flow *protocols.Flow) emulator.Endpoint {
+			return &receiver{flow: flow, window: config.windowFor(flow.Demand)}
+		},
 		Router:        routing{config.router, config.markingRules},
 		MinPacketSize: dataOverhead + 1,
 		IsData:        func(message []byte) bool { return kindOf(message) == kindData },

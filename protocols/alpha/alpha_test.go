@@ -14,12 +14,14 @@ func TestEachOptionSetsItsField(t *testing.T) {
 	flow, _ := protocoltest.NewFlow(1, protocols.Demand{})
 	protocol := protocoltest.Build(t, Define(), "alpha=8.5p/ms²", "alpha_step=3 p/s^2", "alpha_factor=0.8", "fixed_alpha=true",
 		"interval=1ms", "initial_rate=30kpps", "bw_est=link", "q_high=50", "q_low=20", "q_goal=300", "alpha_floor=false", "rate_limit=false",
-		"follow_share=false", "mark_drops=false", "marking=data")
+		"follow_share=false", "mark_drops=false", "marking=data", "rate_floor=false", "heed_silence=false", "window=100", "last_bcn=echo", "peak=shared")
+	rules := markingRules{marks: marksData, ignoresDrops: true, sharesPeak: true}
 	require.Equal(t, newSender(flow, config{
 		alpha: 8.5e6, step: 3, decrease: 0.8, fixedAlpha: true, interval: ms, initialRate: 30_000, estimate: wholeLink, router: router{50, 20, 300},
-		noAlphaFloor: true, noRateLimit: true, noFollowing: true, markingRules: markingRules{ignoresDrops: true, marksData: true},
+		noAlphaFloor: true, noRateLimit: true, noFollowing: true, markingRules: rules,
+		noRateFloor: true, ignoresSilence: true, window: 100, savesEachBCN: true,
 	}), protocol.NewSender(flow))
-	require.Equal(t, routing{router{50, 20, 300}, markingRules{true, true}}, protocol.Router)
+	require.Equal(t, routing{router{50, 20, 300}, rules}, protocol.Router)
 }
 
 func TestBadOptionsAreRefused(t *testing.T) {

@@ -18,6 +18,7 @@ import (
 const (
 	ms         = time.Millisecond
 	payload    = 1000
+	window     = 8192
 	packetSize = payload + dataOverhead
 	// linkRate is μ = 1000 packets per second, so a flow starts with one every 4 ms.
 	linkRate = units.Rate(packetSize) * 8 * 1000
@@ -41,7 +42,7 @@ func feedbackMessage(c control, r report) []byte {
 	message := make([]byte, feedbackSize)
 	c.put(message, kindFeedback)
 	r.put(message)
-	return append(message, r.bitmap...)
+	return append(message, r.bits...)
 }
 
 func describe(message []byte) string {

@@ -18,6 +18,8 @@ const (
 	steadyRounds, catchUpRounds = 8, 4
 	// One echo moves the rate by at most a share over this. Larger steps make a flow's rate a matter of its phase.
 	stepsPerShare = 4
+	// longestGap keeps times in range when the rate has no floor.
+	longestGap = 1000 * time.Hour
 )
 
 // rateControl is the second-order law: CN moves the rate, and BCN moves the rate's slope.
@@ -68,11 +70,14 @@ func (c *rateControl) learnPath(echo *control, rtt time.Duration) {
 }
 
 func gapAt(rate units.PacketRate) time.Duration {
-	return max(time.Duration(float64(time.Second)/float64(rate)), 1)
+	return max(time.Duration(min(float64(time.Second)/float64(rate), float64(longestGap))), 1)
 }
 
 func (c *rateControl) setRate(rate units.PacketRate) {
-	c.rate = max(rate, c.link/minRateDivisor)
+	c.rate = rate
+	if !c.config.noRateFloor {
+		c.rate = max(c.rate, c.link/minRateDivisor)
+	}
 	if !c.config.noRateLimit {
 		c.rate = min(c.rate, maxRateFactor*c.link)
 	}
@@ -83,6 +88,9 @@ func (c *rateControl) onFeedback(echo *control, idle bool) {
 	cn := echo.flags&flagCN != 0
 	if c.lastCN && !cn && echo.cycle == c.cycle {
 		c.endCycle(echo.flags&flagBCN != 0)
+	}
+	if c.config.savesEachBCN {
+		c.lastBCN = echo.flags&flagBCN != 0
 	}
 	c.steady += c.interval
 	if cn != c.lastCN {

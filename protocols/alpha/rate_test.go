@@ -79,6 +79,7 @@ func TestRateLaw(t *testing.T) {
 		"steps by a 4th of the share": {config: config{alpha: 1e9}, want: 125 + 500/4},
 		"rate_limit off":              {config: config{alpha: 1e6, noRateLimit: true, noFollowing: true}, want: 8125},
 		"stays above μ over 1000":     {config: config{alpha: 1e9, noFollowing: true}, marks: flagCN, want: 1},
+		"rate_floor off":              {config: config{alpha: 1e6, noFollowing: true, noRateFloor: true}, marks: flagCN, want: 125 * math.Exp(-8000.0/500)},
 	} {
 		law := opened(test.config)
 		law.onFeedback(&control{flags: test.marks}, test.idle)
@@ -94,6 +95,7 @@ func TestAlphaMovesOncePerCycle(t *testing.T) {
 		want   []acceleration
 	}{
 		"the table":   {config{alpha: 64}, []flags{low, high, high, low, low}, []acceleration{80, 40, 20, 40, 56}},
+		"as printed":  {config{alpha: 64, savesEachBCN: true}, []flags{high, low}, []acceleration{32, 48}},
 		"alpha_step":  {config{alpha: 64, step: 1}, []flags{low, low}, []acceleration{65, 66}},
 		"the floor":   {config{alpha: 64}, []flags{high, high, high, high, high, high, high}, []acceleration{32, 16, 8, 4, 2, 1, 1}},
 		"no floor":    {config{alpha: 64, noAlphaFloor: true}, []flags{high, high, high, high, high, high, high}, []acceleration{32, 16, 8, 4, 2, 1, 0.5}},

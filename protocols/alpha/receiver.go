@@ -9,7 +9,8 @@ import (
 
 // receiver delivers the stream in order, and answers each control packet at once.
 type receiver struct {
-	flow *protocols.Flow
+	flow   *protocols.Flow
+	window sequence
 
 	missing sequence
 	held    ring.Ring[[]byte] // from missing to the highest received; nil where missing
@@ -21,6 +22,8 @@ type receiver struct {
 	echo         control
 	dataMarks    flags // of the latest data packet
 	owesFeedback bool
+	unreported   sequence // where the next sequel begins
+	owesSequel   bool
 }
 
 func (*receiver) Deadline() units.Time { return units.Never }
@@ -38,13 +41,13 @@ func (r *receiver) Receive(now units.Time, message []byte) {
 		if k == kindData && len(message) > dataSize {
 			r.onData(now, wire.Unwrap(header.sequence, r.missing), message[dataSize:])
 		}
-	case kindFeedback:
+	case kindFeedback, kindSequel:
 	}
 }
 
 func (r *receiver) onData(now units.Time, n sequence, payload []byte) {
 	ahead := n - r.missing
-	if ahead < 0 || ahead >= window {
+	if ahead < 0 || ahead >= r.window {
 		return
 	}
 	if ahead > 0 {
@@ -82,22 +85,36 @@ func (r *receiver) hold(ahead int, payload []byte) {
 }
 
 func (r *receiver) Transmit(now units.Time, buf []byte) int {
-	if !r.owesFeedback {
-		return 0
+	switch {
+	case r.owesFeedback:
+		r.owesFeedback = false
+		held := r.fillBitmap(buf[feedbackSize:], r.missing)
+		r.echo.flags = r.echo.flags&^flagMore | held.flag()
+		r.echo.put(buf, kindFeedback)
+		summary := report{missing: uint32(r.missing), serial: r.newest.serial, sentAt: r.newest.sentAt, held: now.Sub(r.arrivedAt)}
+		summary.put(buf)
+		return feedbackSize + len(held.bits)
+	case r.owesSequel:
+		first := max(r.unreported, r.missing)
+		rest := sequel{number: r.echo.number, first: uint32(first), serial: r.newest.serial, bitmap: r.fillBitmap(buf[sequelSize:], first)}
+		rest.put(buf)
+		return sequelSize + len(rest.bits)
 	}
-	r.owesFeedback = false
-	r.echo.put(buf, kindFeedback)
-	summary := report{missing: uint32(r.missing), serial: r.newest.serial, sentAt: r.newest.sentAt, held: now.Sub(r.arrivedAt)}
-	summary.put(buf)
+	return 0
+}
 
-	// A small MTU cuts the bitmap short, and the sender repeats the packets left out.
-	reported := min(r.held.Len(), 8*(len(buf)-feedbackSize))
-	bitmap := buf[feedbackSize : feedbackSize+(reported+7)/8]
-	clear(bitmap)
+// fillBitmap reports on as many packets from first as one message holds, and notes whether any are left.
+func (r *receiver) fillBitmap(room []byte, first sequence) bitmap {
+	skipped := int(first - r.missing)
+	left := max(r.held.Len()-skipped, 0)
+	reported := min(left, 8*min(len(room), mostBitmap))
+	bits := room[:(reported+7)/8]
+	clear(bits)
 	for i := range reported {
-		if *r.held.At(i) != nil {
-			bitmap[i/8] |= 0x80 >> (i % 8)
+		if *r.held.At(skipped + i) != nil {
+			bits[i/8] |= 0x80 >> (i % 8)
 		}
 	}
-	return feedbackSize + len(bitmap)
+	r.unreported, r.owesSequel = first+sequence(reported), reported < left
+	return bitmap{bits: bits, goesOn: r.owesSequel}
 }

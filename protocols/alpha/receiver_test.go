@@ -19,7 +19,7 @@ func dataMessage(n sequence, s serial) []byte {
 
 func newReceiver() (*receiver, *protocoltest.Recorder) {
 	flow, recorder := protocoltest.NewFlow(1, protocols.Demand{})
-	return &receiver{flow: flow}, recorder
+	return &receiver{flow: flow, window: window}, recorder
 }
 
 // ask sends a control packet at 5 ms, and returns the report in the answer.
@@ -54,21 +54,26 @@ func TestReceiverReportsWhatItHolds(t *testing.T) {
 				require.Empty(t, protocoltest.Drain(t, r, units.At(2*ms)), "data is not acknowledged")
 			}
 			highest := uint32(slices.Max(test.arrivals) + 1)
-			require.Equal(t, report{missing: test.missing, serial: highest, sentAt: stamp(100 * highest), held: 3 * ms, bitmap: test.bitmap}, ask(t, r))
+			require.Equal(t, report{missing: test.missing, serial: highest, sentAt: stamp(100 * highest), held: 3 * ms, bitmap: bitmap{bits: test.bitmap}}, ask(t, r))
 			require.Equal(t, units.Bytes(test.missing)*payload, recorder.Delivered)
 			require.NoError(t, recorder.Err)
 		})
 	}
 }
 
-func TestReportIsCutToASmallMTU(t *testing.T) {
+func TestReportGoesOnInSequelsUntilItIsComplete(t *testing.T) {
 	r, _ := newReceiver()
 	r.Receive(0, dataMessage(1, 1))
-	r.Receive(0, dataMessage(window-1, 2))
-	r.Receive(0, controlMessage(control{}))
-	buf := make([]byte, feedbackSize+2)
-	require.Equal(t, len(buf), r.Transmit(0, buf))
-	require.Equal(t, []byte{0b0100_0000, 0}, parseReport(buf).bitmap)
+	r.Receive(0, dataMessage(16+8*54+1, 2))
+	r.Receive(0, controlMessage(control{number: 7}))
+	next := func() []byte {
+		buf := make([]byte, feedbackSize+2)
+		return buf[:r.Transmit(0, buf)]
+	}
+	require.Equal(t, bitmap{bits: []byte{0b0100_0000, 0}, goesOn: true}, parseReport(next()).bitmap)
+	require.Equal(t, sequel{number: 7, first: 16, serial: 2, bitmap: bitmap{bits: make([]byte, 38), goesOn: true}}, parseSequel(next()))
+	require.Equal(t, sequel{number: 7, first: 16 + 8*38, serial: 2, bitmap: bitmap{bits: append(make([]byte, 16), 0b0100_0000)}}, parseSequel(next()))
+	require.Empty(t, next())
 }
 
 func FuzzReceiver(f *testing.F) {

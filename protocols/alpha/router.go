@@ -13,8 +13,20 @@ import (
 // router holds the queue thresholds in packets. The zero value derives them from the buffer.
 type router struct{ high, low, goal int }
 
+// marking is which packets carry a router's marks.
+type marking int
+
+const (
+	marksControl  marking = iota
+	marksData             // CN travels in data, and control packets queue
+	marksFeedback         // the same, but BCN travels in feedback, and so does CN again
+)
+
 // markingRules holds the choices of how a router marks.
-type markingRules struct{ ignoresDrops, marksData bool }
+type markingRules struct {
+	marks                    marking
+	ignoresDrops, sharesPeak bool
+}
 
 // routing is all that flows on a link must agree on.
 type routing struct {
@@ -29,7 +41,11 @@ const assumedBuffer = 100
 const leastRoom = 10
 
 func (r routing) Attach(link *emulator.Link) {
-	link.AddHook(&marker{link: link, configured: r.router, markingRules: r.markingRules})
+	m := &marker{link: link, configured: r.router, markingRules: r.markingRules}
+	link.AddHook(m)
+	if r.marks == marksFeedback {
+		link.Reverse().AddHook(feedbackMarker{m})
+	}
 }
 
 func (r router) forBuffer(packets int) router {
@@ -51,11 +67,17 @@ type marker struct {
 	packetSize units.Bytes // the largest that a flow has announced; zero before the first
 	flows      flowtable.Table[cycle]
 
-	queue     int
+	// queue is the packets that wait, or those that a policer has let through ahead of its rate if they are more.
+	// A policer keeps no queue, but would have that one if it were a shaper.
+	queue, waiting, ahead int
+	// burst is the packets that a policer lets through at once, while it is the link's limit; else zero.
+	burst     int
 	congested bool
 	// excesses counts the times that the queue was seen above the goal. Comparing two
 	// readings tells whether a flow's peak exceeded it, with no maximum kept per flow.
 	excesses uint64
+	// excessesAtRestart is the reading as any flow last began a cycle.
+	excessesAtRestart uint64
 	// drops is the link's count when last seen. After a drop, it stays congested until the queue is below drainTo.
 	drops   int64
 	drainTo int
@@ -74,8 +96,31 @@ type cycle struct {
 }
 
 func (m *marker) OnQueueChange(_ units.Time, packets int) {
-	m.queue, m.peak = packets, max(m.peak, packets)
+	m.waiting = packets
+	m.noteQueue()
+}
+
+func (m *marker) noteQueue() {
+	m.queue = max(m.waiting, m.ahead)
+	m.peak = max(m.peak, m.queue)
 	m.compareQueue()
+}
+
+func (m *marker) notePolicer() {
+	policer, spent := m.link.Policer()
+	if policer.Rate == 0 || m.packetSize == 0 || m.ignoresDrops {
+		return
+	}
+	burst := 0
+	m.ahead = 0
+	if policer.Rate == m.link.RecentRate() {
+		burst, m.ahead = int(policer.Burst/m.packetSize), int(spent/m.packetSize)
+	}
+	if burst != m.burst {
+		m.burst = burst
+		m.setThresholds()
+	}
+	m.noteQueue()
 }
 
 func (m *marker) compareQueue() {
@@ -95,24 +140,31 @@ func (m *marker) compareQueue() {
 	}
 }
 
-func (m *marker) OnArrival(now units.Time, p *emulator.Packet) emulator.Handling {
+func parseUDP(p *emulator.Packet) (wire.IPv4, bool) {
 	ip, ok := wire.ParseIPv4(p.Data)
 	if !ok || ip.Protocol() != wire.ProtoUDP {
+		return nil, false
+	}
+	_, _, hasPorts := ip.Ports()
+	return ip, hasPorts
+}
+
+func (m *marker) OnArrival(now units.Time, p *emulator.Packet) emulator.Handling {
+	ip, ok := parseUDP(p)
+	if !ok {
 		return 0
 	}
-	if _, _, hasPorts := ip.Ports(); !hasPorts {
-		return 0
-	}
+	m.notePolicer()
 	switch kindOf(ip.Message()) {
 	case kindControl:
 		return m.markControl(now, ip)
 	case kindData:
-		if m.marksData && m.congested {
+		if m.marks != marksControl && m.congested {
 			putPrefix(ip.Message(), kindData, flagCN)
 			ip.Seal()
 			return emulator.Marked
 		}
-	case kindProbe, kindFeedback:
+	case kindProbe, kindFeedback, kindSequel:
 	}
 	return 0
 }
@@ -122,7 +174,8 @@ func (m *marker) noteDrops() {
 	if m.ignoresDrops {
 		return
 	}
-	if drops := m.link.Counters().DroppedQueue; drops > m.drops {
+	counters := m.link.Counters()
+	if drops := counters.DroppedQueue + counters.DroppedPolicer; drops > m.drops {
 		m.drops, m.congested, m.drainTo = drops, true, max(min(cmp.Or(m.drainTo, math.MaxInt), m.queue/2), 1)
 		m.excesses++
 		m.room, m.roomAt = min(cmp.Or(m.room, math.MaxInt), max(m.peak, leastRoom)), m.link.Rate()
@@ -145,17 +198,18 @@ func (m *marker) markControl(now units.Time, ip wire.IPv4) emulator.Handling {
 	}
 	if !entry.State.begun || newer(c.cycle, entry.State.number) {
 		entry.State.begun, entry.State.number, entry.State.excessesAtStart = true, c.cycle, m.excesses
+		m.excessesAtRestart = m.excesses
 	}
 	m.compareQueue()
 	handling := emulator.Expedited
-	if m.marksData {
+	if m.marks != marksControl {
 		handling = 0
 	} else if m.congested || m.drops > entry.State.dropsSeen {
 		c.flags |= flagCN
 		handling |= emulator.Marked
 	}
 	entry.State.dropsSeen = m.drops
-	if m.excesses != entry.State.excessesAtStart {
+	if m.marks != marksFeedback && m.hasExceeded(&entry.State) {
 		c.flags |= flagBCN
 	}
 	m.advertise(&c, m.flows.Active(now))
@@ -166,6 +220,43 @@ func (m *marker) markControl(now units.Time, ip wire.IPv4) emulator.Handling {
 	c.put(ip.Message(), kindControl)
 	ip.Seal()
 	return handling
+}
+
+// hasExceeded reports whether the queue's peak in a flow's cycle is above the goal.
+func (m *marker) hasExceeded(c *cycle) bool {
+	if m.sharesPeak {
+		return m.excesses != m.excessesAtRestart
+	}
+	return m.excesses != c.excessesAtStart
+}
+
+// feedbackMarker marks what returns over the reverse of the marker's link.
+type feedbackMarker struct{ forward *marker }
+
+func (feedbackMarker) OnQueueChange(units.Time, int) {}
+
+func (f feedbackMarker) OnArrival(_ units.Time, p *emulator.Packet) emulator.Handling {
+	ip, ok := parseUDP(p)
+	if !ok || kindOf(ip.Message()) != kindFeedback {
+		return 0
+	}
+	m := f.forward
+	flow, _ := ip.Flow()
+	entry := m.flows.Find(flow.Reverse())
+	if entry == nil {
+		return 0
+	}
+	m.OnQueueChange(0, m.link.QueueLength())
+	marks := parseControl(ip.Message()).flags
+	if m.congested {
+		marks |= flagCN
+	}
+	if m.hasExceeded(&entry.State) {
+		marks |= flagBCN
+	}
+	putPrefix(ip.Message(), kindFeedback, marks)
+	ip.Seal()
+	return 0
 }
 
 func (m *marker) fitThresholds(packetSize units.Bytes) {
@@ -182,6 +273,7 @@ func (m *marker) setThresholds() {
 	if !limited {
 		packets = assumedBuffer
 	}
+	packets = min(packets, cmp.Or(m.burst, packets))
 	m.thresholds = m.configured.forBuffer(min(packets, cmp.Or(m.room, 1<<30)))
 }
 

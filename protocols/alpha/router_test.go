@@ -140,7 +140,7 @@ func FuzzRouter(f *testing.F) {
 
 func TestARouterThatMarksDataLetsControlPacketsQueueUnmarked(t *testing.T) {
 	s := newStation(t, router{}, packets33)
-	s.marker.marksData = true
+	s.marker.marks = marksData
 	pass := func(message []byte) (emulator.Handling, flags) {
 		ip := inUDP(1, message)
 		handling := s.marker.OnArrival(0, &emulator.Packet{Data: ip})
@@ -156,4 +156,34 @@ func TestARouterThatMarksDataLetsControlPacketsQueueUnmarked(t *testing.T) {
 		require.Equal(t, want, got)
 		require.Equal(t, want != 0, handling == emulator.Marked)
 	}
+}
+
+func TestWithASharedPeakOneFlowsCycleErasesAnothersSignal(t *testing.T) {
+	for shared, want := range map[bool]flags{false: flagBCN, true: 0} {
+		s := newStation(t, router{}, packets33)
+		s.marker.sharesPeak = shared
+		s.pass(1, control{})
+		s.queue(20, 0)
+		s.pass(2, control{})
+		require.Equal(t, want, s.pass(1, control{}).flags)
+	}
+}
+
+func TestARouterThatMarksFeedbackLeavesControlPacketsAlone(t *testing.T) {
+	s := newStation(t, router{}, packets33)
+	s.marker.marks = marksFeedback
+	forward := func() flags {
+		ip := inUDP(1, controlMessage(control{packetSize: 1500}))
+		s.marker.OnArrival(0, &emulator.Packet{Data: ip})
+		return parseControl(ip.Message()).flags
+	}
+	forward()
+	s.queue(20)
+	require.Zero(t, forward())
+
+	back := wire.PutIPv4(append(make([]byte, emulator.UDP.Overhead()), feedbackMessage(control{}, report{})...), wire.ProtoUDP, wire.Addr{2}, wire.Addr{1})
+	wire.PutUDP(back.Payload(), 1, 1)
+	feedbackMarker{s.marker}.OnArrival(0, &emulator.Packet{Data: back})
+	require.True(t, back.Intact())
+	require.Equal(t, flagBCN, parseControl(back.Message()).flags, "the link's queue is empty by now, but its peak stands")
 }

@@ -26,8 +26,6 @@ type record struct {
 
 func (b *scoreboard) next() sequence { return b.lowest + sequence(b.packets.Len()) }
 
-func (b *scoreboard) isWindowFull() bool { return b.packets.Len() >= window }
-
 func (b *scoreboard) takeSerial() serial {
 	b.serial++
 	return b.serial
@@ -59,8 +57,6 @@ func (b *scoreboard) take() (n sequence, again bool) {
 	return n, again
 }
 
-// onReport queues each missing packet whose latest transmission precedes one that arrived.
-// On a path that keeps order, no retransmission is therefore needless.
 func (b *scoreboard) onReport(r *report) {
 	missing, highest := wire.Unwrap(r.missing, b.lowest), wire.Unwrap(r.serial, b.serial)
 	if missing < b.lowest || missing > b.next() || highest > b.serial {
@@ -69,13 +65,29 @@ func (b *scoreboard) onReport(r *report) {
 	for ; b.lowest < missing; b.lowest++ {
 		b.packets.Pop()
 	}
-	for i := range b.packets.Len() {
-		switch packet := b.packets.At(i); {
-		case r.has(i):
+	b.queueLost(missing, r.bitmap, highest)
+}
+
+func (b *scoreboard) onSequel(s *sequel) {
+	if highest := wire.Unwrap(s.serial, b.serial); highest <= b.serial {
+		b.queueLost(wire.Unwrap(s.first, b.lowest), s.bitmap, highest)
+	}
+}
+
+// queueLost queues each missing packet whose latest transmission precedes one that arrived.
+// On a path that keeps order, no retransmission is therefore needless.
+func (b *scoreboard) queueLost(first sequence, arrived bitmap, highest serial) {
+	end := b.next()
+	if arrived.goesOn {
+		end = min(end, first+sequence(8*len(arrived.bits)))
+	}
+	for n := max(first, b.lowest); n < end; n++ {
+		switch packet := b.recordOf(n); {
+		case arrived.has(int(n - first)):
 			packet.queued = false
 		case !packet.queued && packet.serial <= highest:
 			packet.queued = true
-			b.lost.Push(b.lowest + sequence(i))
+			b.lost.Push(n)
 		}
 	}
 }

@@ -30,6 +30,7 @@ type sender struct {
 	phase       phase
 	control     rateControl
 	board       scoreboard
+	window      sequence
 	end         sequence // the number of packets in the stream
 
 	nextControl   units.Time
@@ -47,7 +48,7 @@ type sender struct {
 
 func newSender(flow *protocols.Flow, config config) *sender {
 	s := &sender{
-		flow: flow, payloadSize: flow.PacketSize - dataOverhead, end: math.MaxInt64,
+		flow: flow, payloadSize: flow.PacketSize - dataOverhead, window: config.windowFor(flow.Demand), end: math.MaxInt64,
 		control: rateControl{config: config, packetSize: flow.PacketSize}, nextControl: flow.Start, openRetry: firstOpenRetry,
 	}
 	if flow.Size > 0 {
@@ -69,11 +70,11 @@ func (s *sender) Deadline() units.Time {
 func (s *sender) nextSlot() units.Time { return s.lastSlot.Add(gapAt(s.control.rate)) }
 
 func (s *sender) hasData() bool {
-	return s.board.hasLost() || (s.board.next() < s.end && !s.board.isWindowFull())
+	return s.board.hasLost() || s.board.next() < min(s.end, s.board.lowest+s.window)
 }
 
 func (s *sender) isSilent(now units.Time) bool {
-	return now.Sub(s.feedbackAt) > max(2*s.smoothedRTT, silentIntervals*s.control.interval)
+	return !s.control.config.ignoresSilence && now.Sub(s.feedbackAt) > max(2*s.smoothedRTT, silentIntervals*s.control.interval)
 }
 
 func (s *sender) Transmit(now units.Time, buf []byte) int {
@@ -146,9 +147,18 @@ func (s *sender) putData(now units.Time, buf []byte) int {
 }
 
 func (s *sender) Receive(now units.Time, message []byte) {
-	if s.phase > running || kindOf(message) != kindFeedback {
-		return
+	switch k := kindOf(message); {
+	case s.phase > running:
+	case k == kindFeedback:
+		s.onFeedback(now, message)
+	case k == kindSequel:
+		if rest := parseSequel(message); !newer(s.feedbackNumber, rest.number) && !newer(rest.number, s.controlNumber) {
+			s.board.onSequel(&rest)
+		}
 	}
+}
+
+func (s *sender) onFeedback(now units.Time, message []byte) {
 	echo, r := parseControl(message), parseReport(message)
 	if !newer(echo.number, s.feedbackNumber) || newer(echo.number, s.controlNumber) {
 		return

@@ -99,8 +99,16 @@ func TestSilenceStopsDataAndFeedbackResumesItAtHalfTheRate(t *testing.T) {
 	l.expectOnly("data", 360*ms, "344ms data 45", "352ms data 16", "360ms data 17")
 }
 
+func TestWithoutTheRuleForSilenceDataGoesOn(t *testing.T) {
+	l := newTimeline(t, protocols.Demand{}, steady, "heed_silence=false")
+	l.skipTo(102 * ms)
+	l.down = true
+	l.skipTo(995 * ms)
+	l.expectOnly("data", time.Second, "996ms data 239", "1s data 240")
+}
+
 func TestNeverRunsAWindowAheadOfAMissingPacket(t *testing.T) {
-	l := newTimeline(t, protocols.Demand{}, steady, "initial_rate=2000pps", "interval=40ms")
+	l := newTimeline(t, protocols.Demand{}, steady, "initial_rate=2000pps", "interval=40ms", "window=8192")
 	for range 5000 / 40 {
 		l.lose("data 0")
 		l.skipTo(l.clock.Now().Sub(0) + 40*ms)
@@ -131,7 +139,7 @@ func TestIgnoresFeedbackThatIsStaleOrAnswersNothingSent(t *testing.T) {
 
 func FuzzSender(f *testing.F) {
 	f.Add(feedbackMessage(advertised(control{number: 1}), report{}), feedbackMessage(advertised(control{number: 2}), report{missing: 1, serial: 1}))
-	f.Add(feedbackMessage(control{number: 1, rate: 1}, report{}), feedbackMessage(control{number: 2, rate: maxWireRate, flags: flagCN}, report{bitmap: []byte{0x40}}))
+	f.Add(feedbackMessage(control{number: 1, rate: 1}, report{}), feedbackMessage(control{number: 2, rate: maxWireRate, flags: flagCN}, report{bitmap: bitmap{bits: []byte{0x40}}}))
 	protocol := protocoltest.Build(f, Define())
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		flow, _ := protocoltest.NewFlow(1, protocols.Demand{Size: 20 * payload, PacketSize: packetSize})

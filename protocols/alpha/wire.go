@@ -20,8 +20,9 @@ const (
 
 	dataOverhead units.Bytes = wire.IPv4Size + wire.UDPSize + dataSize
 
-	// window bounds how far sequence numbers run ahead of the lowest missing one, and so the bitmap.
-	window = 8192
+	// mostBitmap is what one message holds. A longer bitmap goes on in further ones.
+	mostBitmap = 1024
+	sequelSize = 16 // before the bitmap
 
 	maxWireRate = units.Rate(math.MaxUint32) * 8
 )
@@ -33,6 +34,7 @@ const (
 	kindProbe
 	kindControl
 	kindFeedback
+	kindSequel
 )
 
 type flags uint8
@@ -41,6 +43,7 @@ const (
 	flagCN flags = 1 << iota
 	flagBCN
 	flagClose
+	flagMore // a sequel has the rest of the bitmap
 )
 
 var order = binary.BigEndian
@@ -53,7 +56,8 @@ func kindOf(b []byte) kind {
 	switch k := kind(b[2]); {
 	case k == kindData, k == kindProbe,
 		k == kindControl && len(b) == controlSize,
-		k == kindFeedback && len(b) >= feedbackSize && len(b) <= feedbackSize+window/8:
+		k == kindFeedback && len(b) >= feedbackSize && len(b) <= feedbackSize+mostBitmap,
+		k == kindSequel && len(b) <= sequelSize+mostBitmap:
 		return k
 	}
 	return 0
@@ -135,7 +139,7 @@ type report struct {
 	// packets skip the queue, so only these tell the round trip that data meets.
 	sentAt stamp
 	held   time.Duration
-	bitmap []byte // bit i, from the top of the first byte, is set if N+i was received
+	bitmap
 }
 
 // put writes all but the bitmap.
@@ -147,14 +151,50 @@ func (r *report) put(b []byte) {
 }
 
 func parseReport(b []byte) report {
+	goesOn := flags(b[3])&flagMore != 0
 	b = b[controlSize:]
 	return report{
 		missing: order.Uint32(b), serial: order.Uint32(b[4:]), sentAt: stamp(order.Uint32(b[8:])),
-		held: time.Duration(order.Uint32(b[12:])) * time.Microsecond, bitmap: b[16:],
+		held: time.Duration(order.Uint32(b[12:])) * time.Microsecond, bitmap: bitmap{bits: b[16:], goesOn: goesOn},
 	}
 }
 
-func (r *report) has(i int) bool { return i/8 < len(r.bitmap) && r.bitmap[i/8]&(0x80>>(i%8)) != 0 }
+// bitmap tells which packets have arrived, from some first one on.
+type bitmap struct {
+	bits   []byte // bit i, from the top of the first byte, is for the first packet plus i
+	goesOn bool   // else all later packets are missing
+}
+
+func (b bitmap) has(i int) bool { return i/8 < len(b.bits) && b.bits[i/8]&(0x80>>(i%8)) != 0 }
+
+// sequel continues the bitmap of a report. It is of use without the parts before it.
+type sequel struct {
+	number        uint32 // of the control packet that it answers
+	first, serial uint32
+	bitmap
+}
+
+// put writes all but the bitmap's bits.
+func (s *sequel) put(b []byte) {
+	putPrefix(b, kindSequel, s.flag())
+	order.PutUint32(b[4:], s.number)
+	order.PutUint32(b[8:], s.first)
+	order.PutUint32(b[12:], s.serial)
+}
+
+func (b bitmap) flag() flags {
+	if b.goesOn {
+		return flagMore
+	}
+	return 0
+}
+
+func parseSequel(b []byte) sequel {
+	return sequel{
+		number: order.Uint32(b[4:]), first: order.Uint32(b[8:]), serial: order.Uint32(b[12:]),
+		bitmap: bitmap{bits: b[sequelSize:], goesOn: flags(b[3])&flagMore != 0},
+	}
+}
 
 // newer compares counters that wrap.
 func newer(a, b uint32) bool { return int32(a-b) > 0 }

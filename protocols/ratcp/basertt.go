@@ -1,33 +1,68 @@
 package ratcp
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/wale/wale/units"
 )
 
-const baseLifetime = 10 * time.Second
+const (
+	// Drains begin on multiples of this on the host's clock. Flows that took turns would each take the others' queue for the path.
+	drainPeriod = 10 * time.Second
+	// leastDoubt is how long the RTT must have been high before a drain.
+	leastDoubt = drainPeriod / 2
+	// A step that lowers the RTT by more than one part in this has met a queue.
+	leastFall = 16
+)
 
-// leastRTT is the least RTT seen. If it expires, it rises once every sample has long been too
-// far above it for the flows' own queue to be the cause. So that queue never adds to it.
+// leastRTT is the base RTT: the least RTT seen. If it expires, it can also rise. An RTT that stays above the least
+// ever seen is due to a longer path or to a queue, and only a drain tells which: the flow halves its window for as long
+// as that lowers the RTT, and takes what is left. Others' traffic may have held the RTT up, so it drains again in each period.
 type leastRTT struct {
-	expires bool
-	value   time.Duration // zero is unknown
-	// since is when a sample was last near the value, and recent the least from then on.
-	since  units.Time
-	recent time.Duration
+	expires     bool
+	value, ever time.Duration // zero is unknown
+	drainAt     units.Time
+
+	// A step of a drain keeps the window within limit, until the stream is acknowledged through stepEnd.
+	limit          int // zero outside a drain
+	stepEnd        units.Bytes
+	before, during time.Duration // the RTT before the step, and the least in it
 }
 
-func (b *leastRTT) sample(now units.Time, rtt, ownQueue time.Duration) {
-	if b.value == 0 || rtt < b.value {
-		b.value = rtt
+// flight is what a drain needs to know of the sender.
+type flight struct {
+	through, sent, segment units.Bytes
+	window                 int
+}
+
+// sample takes an RTT, of which the flows' own queue may explain ownQueue.
+func (b *leastRTT) sample(now units.Time, rtt, ownQueue time.Duration, f flight) {
+	b.ever = min(cmp.Or(b.ever, rtt), rtt)
+	b.value = min(cmp.Or(b.value, rtt), rtt)
+	b.during = min(b.during, rtt)
+	switch {
+	case !b.expires || rtt <= b.ever+ownQueue:
+		b.settle(now, b.ever)
+	case b.limit == 0:
+		if now >= b.drainAt {
+			b.halve(f.window, rtt, f)
+		}
+	case f.through < b.stepEnd:
+	case b.during < b.before-b.before/leastFall:
+		b.halve(b.limit, b.during, f)
+	default:
+		b.settle(now, b.during)
 	}
-	if b.recent == 0 || rtt < b.recent {
-		b.recent = rtt
-	}
-	if rtt <= b.value+ownQueue || !b.expires {
-		b.since, b.recent = now, 0
-	} else if now.Sub(b.since) > baseLifetime {
-		b.value, b.since, b.recent = b.recent, now, 0
-	}
+}
+
+func (b *leastRTT) halve(window int, rtt time.Duration, f flight) {
+	b.limit, b.before, b.during = max(window/2, 1), rtt, rtt
+	b.stepEnd = f.sent + units.Bytes(b.limit)*f.segment
+}
+
+func (b *leastRTT) settle(now units.Time, value time.Duration) {
+	const period = units.Time(drainPeriod)
+	b.value, b.limit = value, 0
+	b.drainAt = (now.Add(leastDoubt)/period + 1) * period
 }

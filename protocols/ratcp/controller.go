@@ -1,6 +1,7 @@
 package ratcp
 
 import (
+	"cmp"
 	"math/bits"
 	"time"
 
@@ -22,18 +23,21 @@ const (
 // controller is the standard one until it knows both a rate and the base RTT.
 type controller struct {
 	tcp.AIMD
-	beta       int
-	packetSize units.Bytes
-	rate       units.Rate
-	base       leastRTT
-	paces      bool
-	payload    units.Bytes
-	rateWindow int  // W_rate; zero while unknown
-	raised     bool // W_rate is minPacedWindow, which is more than the rate needs
+	beta        int
+	leastWindow int
+	packetSize  units.Bytes
+	rate        units.Rate
+	base        leastRTT
+	paces       bool
+	growsFast   bool // on the modern stack
+	undrained   int  // the window before a drain; zero outside one
+	payload     units.Bytes
+	rateWindow  int  // W_rate; zero while unknown
+	raised      bool // W_rate is the least allowed, which is more than the rate needs
 }
 
 func newController(c tcp.Connection, beta int) *controller {
-	return &controller{AIMD: *tcp.NewAIMD(c), beta: beta, packetSize: c.PacketSize, payload: c.SegmentSize}
+	return &controller{AIMD: *tcp.NewAIMD(c), beta: beta, leastWindow: minRateWindow, packetSize: c.PacketSize, payload: c.SegmentSize}
 }
 
 func (c *controller) OnAck(ack *tcp.Ack) {
@@ -45,10 +49,14 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 	if ack.InRecovery {
 		return
 	}
-	if ack.Modern && c.paces {
+	fast := ack.Modern && c.growsFast
+	if fast && c.paces {
 		c.Ssthresh = c.rateWindow // pacing keeps it to its rate however fast the window opens
 	}
-	if ack.Flight <= c.Cwnd || ack.Modern {
+	if c.base.limit == 0 && c.undrained > 0 {
+		c.Ssthresh, c.undrained = max(c.Ssthresh, c.undrained), 0 // slow start gives the window back without a burst
+	}
+	if ack.Flight <= c.Cwnd || fast {
 		c.AIMD.OnAck(ack)
 	}
 	if c.Cwnd > c.rateWindow {
@@ -62,7 +70,8 @@ func (c *controller) updateRateWindow(ack *tcp.Ack) {
 	}
 	if ack.RTT > 0 {
 		// Every flow keeps β packets queued, and one more for its delayed ACKs.
-		c.base.sample(ack.Now, ack.RTT, max(c.rate, 1).TimeFor(units.Bytes(c.beta+1)*c.packetSize))
+		ownQueue := max(c.rate, 1).TimeFor(units.Bytes(c.beta+1) * c.packetSize)
+		c.base.sample(ack.Now, ack.RTT, ownQueue, flight{through: ack.Through, sent: ack.Sent, segment: c.payload, window: c.Cwnd})
 	}
 	if c.rate == 0 || c.base.value == 0 {
 		return
@@ -70,10 +79,13 @@ func (c *controller) updateRateWindow(ack *tcp.Ack) {
 	// In integers, as a product that is exactly whole must not round down.
 	high, low := bits.Mul64(uint64(c.rate), uint64(min(c.base.value, time.Minute)))
 	packets, _ := bits.Div64(high, low, uint64(c.packetSize)*8*uint64(time.Second))
-	c.rateWindow = max(int(min(packets, 1<<30))+c.beta, minRateWindow)
-	c.raised = ack.Modern && c.paces && c.rateWindow < minPacedWindow
-	if c.raised {
-		c.rateWindow = minPacedWindow
+	least, window := c.leastWindow, int(min(packets, 1<<30))+c.beta
+	if ack.Modern && c.paces {
+		least = max(least, minPacedWindow)
+	}
+	c.rateWindow, c.raised = max(window, least), window < least
+	if c.base.limit > 0 {
+		c.rateWindow, c.undrained = min(c.rateWindow, max(c.base.limit, c.leastWindow)), cmp.Or(c.undrained, c.Cwnd)
 	}
 }
 

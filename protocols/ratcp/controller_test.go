@@ -116,18 +116,38 @@ func TestRecoveryKeepsAnInflatedWindowBelowTheRateWindow(t *testing.T) {
 	require.Equal(t, 13, c.acknowledge(1))
 }
 
-func TestBaseRTTRisesOnlyAfterTenSecondsBeyondTheFlowsOwnQueue(t *testing.T) {
+func TestBaseRTTRisesOnlyToWhatADrainLeaves(t *testing.T) {
 	const ms = time.Millisecond
-	base := leastRTT{expires: true}
-	see := func(second int, rtt time.Duration) time.Duration {
-		base.sample(units.At(time.Duration(second)*time.Second), rtt, 5*ms)
-		return base.value
+	base, through := leastRTT{expires: true}, units.Bytes(0)
+	// Each sample comes a window after the last, and so ends a step of a drain.
+	see := func(at, rtt time.Duration, wantBase time.Duration, wantLimit int) {
+		t.Helper()
+		through += 200
+		base.sample(units.At(at*time.Second), rtt*ms, 5*ms, flight{through: through, sent: through + 100, segment: 1, window: 100})
+		require.Equal(t, wantBase*ms, base.value)
+		require.Equal(t, wantLimit, base.limit)
 	}
-	require.Equal(t, 20*ms, see(0, 20*ms))
-	require.Equal(t, 20*ms, see(30, 25*ms), "its own queue")
-	require.Equal(t, 20*ms, see(35, 90*ms))
-	require.Equal(t, 20*ms, see(40, 100*ms))
-	require.Equal(t, 90*ms, see(41, 100*ms))
-	base.expires = false
-	require.Equal(t, 90*ms, see(100, 500*ms))
+	see(0, 20, 20, 0)
+	see(33, 25, 20, 0) // its own queue
+	see(39, 90, 20, 0)
+	see(40, 90, 20, 50)
+	see(40, 50, 20, 25) // a queue, as it yields
+	see(40, 22, 20, 0)
+
+	see(50, 200, 20, 50)
+	see(50, 190, 190, 0) // a longer path, or a queue that others keep full
+	see(59, 190, 190, 0)
+	see(60, 190, 190, 50)
+	see(60, 100, 100, 25)
+	see(60, 60, 60, 12)
+	see(60, 60, 60, 0)
+}
+
+func TestGrowthOnTheModernStack(t *testing.T) {
+	for fast, want := range map[bool]int{true: 20, false: 11} {
+		c := start(20).tell(10).tell(30)
+		c.paces, c.growsFast = true, fast
+		c.OnAck(&tcp.Ack{Modern: true, Acked: 9480, Credit: 10, Flight: 10})
+		require.Equal(t, want, c.Window())
+	}
 }

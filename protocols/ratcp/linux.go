@@ -33,6 +33,7 @@ func (s *inLinux) Options() []protocols.Option {
 func (s *inLinux) Build() (protocols.Protocol, error) {
 	s.tcp.Algorithm, s.tcp.Program = "ratcp", &protocols.KernelProgram{Object: object, Twin: "ratcp", Constants: map[string]uint64{
 		"beta": uint64(s.beta), "base_expires": kernel.Flag(s.baseExpires), "paces": kernel.Flag(s.paces),
+		"grows_fast": kernel.Flag(s.growsFast), "least_window": uint64(s.leastWindow),
 	}}
 	protocol, err := s.tcp.Build()
 	protocol.Router = s.router

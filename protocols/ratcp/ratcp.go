@@ -23,11 +23,12 @@ func Define() protocols.Definition {
 type choices struct {
 	beta int
 	// The paper has none of these.
-	baseExpires, paces bool
-	router             router
+	leastWindow                   int
+	baseExpires, paces, growsFast bool
+	router                        router
 }
 
-var usual = choices{beta: 1, baseExpires: true, paces: true}
+var usual = choices{beta: 1, leastWindow: minRateWindow, baseExpires: true, paces: true, growsFast: true}
 
 func (c *choices) options(recovery protocols.Option) []protocols.Option {
 	return []protocols.Option{
@@ -36,6 +37,8 @@ func (c *choices) options(recovery protocols.Option) []protocols.Option {
 		protocols.NewOption("base_rtt", "expiring, or min for the least ever seen (expiring)", &c.baseExpires, isFirstOf("expiring", "min")),
 		protocols.NewOption("shares", "how routers divide a link: equal, or max-min to pass on what flows leave (max-min)", &c.router.equal, isFirstOf("equal", "max-min")),
 		protocols.NewOption("pacing", "false sends bursts on the modern stack too (true)", &c.paces, protocols.Bool),
+		protocols.NewOption("growth", "on the modern stack: fast, or paper for a segment a round trip (fast)", &c.growsFast, isFirstOf("fast", "paper")),
+		protocols.NewOption("min_window", "the least rate window, in segments (2)", &c.leastWindow, protocols.Integer(1, 1<<20)),
 	}
 }
 
@@ -61,6 +64,7 @@ func (s *settings) Build() (protocols.Protocol, error) {
 	config.NewController = func(c tcp.Connection) tcp.Controller {
 		controller := newController(c, chosen.beta)
 		controller.base.expires, controller.paces = chosen.baseExpires, chosen.paces
+		controller.growsFast, controller.leastWindow = chosen.growsFast, chosen.leastWindow
 		return controller
 	}
 	protocol, err := config.Build()

@@ -84,7 +84,7 @@ func TestSlowConsumerWithholdsTheAdvanceButNotThePACK(t *testing.T) {
 }
 
 func TestSlowConsumerShrinksTheWindowWithoutRetreat(t *testing.T) {
-	for buffer, want := range map[string]segmentNumber{"buffer=8": 4, "buffer=2": 2} {
+	for buffer, want := range map[string]segmentNumber{"buffer=8": 4, "buffer=2": 2, "resize=paper": 3} {
 		l := newTimeline(t, protocols.Demand{}, "window=8", buffer, packetsPerSecond("consumer_rate", 64))
 		s := l.ends[0].(*sender)
 		l.expect("PACK 0", 45*ms, "13ms PACK 0 0-7", "44.25ms PACK 0 1-7")

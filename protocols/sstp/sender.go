@@ -36,8 +36,9 @@ type sender struct {
 }
 
 func newSender(flow *protocols.Flow, t terms) *sender {
-	s := &sender{terms: t, flow: flow, limit: segmentNumber(t.window - 1), end: endless, heardAt: flow.Start}
-	s.timer = burstTimer{terms: &s.terms, origin: flow.Start, due: flow.Start}
+	s := &sender{terms: t, flow: flow, limit: segmentNumber(t.window - 1), end: endless}
+	first := t.firstBurst(flow.Start, flow.Port)
+	s.timer, s.heardAt = burstTimer{terms: &s.terms, origin: first, due: first}, first
 	if flow.Size > 0 {
 		s.end = position((flow.Size + t.payload - 1) / t.payload)
 	}

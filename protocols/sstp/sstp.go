@@ -33,6 +33,29 @@ const (
 	softACK strategy = "soft" // any, until a lower one needs the slot
 )
 
+// resizing is how the window follows a slow consumer.
+type resizing int
+
+const (
+	wholeWindow resizing = iota
+	withSpare            // the paper's W₁, and the slot that the application works in
+	asPrinted
+)
+
+func parseResizing(text string) (resizing, error) {
+	if strings.EqualFold(text, "paper") {
+		return asPrinted, nil
+	}
+	resizes, err := protocols.Bool(text)
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("%q is not true, false or paper", text)
+	case resizes:
+		return withSpare, nil
+	}
+	return wholeWindow, nil
+}
+
 // frequency is in events per second.
 type frequency float64
 
@@ -45,7 +68,8 @@ type config struct {
 	tolerance      int        // k
 	ack            strategy
 	consumerRate   units.Rate
-	resize         bool
+	resize         resizing
+	spread         bool
 	rtd, timeout   time.Duration
 }
 
@@ -54,7 +78,9 @@ func Define() protocols.Definition {
 	return protocols.Definition{
 		Name:    "sstp",
 		Summary: "SSTP: UDP bursts at a fixed rate, under a window of segments",
-		New:     func() protocols.Settings { return &config{segment: defaultSegment, ack: hardACK, resize: true} },
+		New: func() protocols.Settings {
+			return &config{segment: defaultSegment, ack: hardACK, resize: withSpare, spread: true}
+		},
 	}
 }
 
@@ -73,7 +99,8 @@ func (c *config) Options() []protocols.Option {
 			protocols.Choice(hardACK, softACK)),
 		protocols.NewOption("tolerance", "k, packets that an accepted segment may lack (0)", &c.tolerance, protocols.Integer(0, maxSegment-1)),
 		protocols.NewOption("consumer_rate", "how fast the application takes segments, counted like rate (at once)", &c.consumerRate, rate),
-		protocols.NewOption("resize", "false keeps the whole window for a slow consumer (true)", &c.resize, protocols.Bool),
+		protocols.NewOption("resize", "false keeps the whole window for a slow consumer; paper shrinks it with no slot to spare (true)", &c.resize, parseResizing),
+		protocols.NewOption("spread", "false has flows that share a link begin at once, and so perhaps send at the same instants (true)", &c.spread, protocols.Bool),
 		protocols.NewOption("rtd", "the round-trip delay that both ends assume (the path's base RTT)", &c.rtd, duration),
 		protocols.NewOption("timeout", "either end fails after this much silence (1min; more on a very slow path)", &c.timeout, duration),
 	}

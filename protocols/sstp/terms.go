@@ -38,6 +38,7 @@ type terms struct {
 
 	// In nanoseconds, with fractions, so that the rate is exact.
 	period, gap float64 // 1/F, t_p
+	cycle       float64 // after which the pattern of packets repeats; zero if the flow has its path to itself
 
 	rtd, timeout time.Duration
 	consumeTime  time.Duration // for one segment
@@ -68,9 +69,19 @@ func (c config) agree(demand protocols.Demand) terms {
 
 	if consumer := float64(c.consumerRate); consumer > 0 {
 		t.consumeTime = time.Duration(timeFor(t.segment, consumer))
-		if c.resize && consumer < average {
-			// The one more is the slot that the application works in.
-			t.laterWindow = min(int(math.Ceil(float64(t.window)*consumer/average))+1, t.window, t.buffer)
+		scaled := int(math.Ceil(float64(t.window) * min(consumer/average, 1)))
+		switch {
+		case consumer >= average:
+		case c.resize == withSpare:
+			t.laterWindow = min(scaled+1, t.window, t.buffer)
+		case c.resize == asPrinted:
+			t.laterWindow = scaled
+		}
+	}
+	if path := demand.Path; c.spread && path.Share > 0 && path.Share != path.Bottleneck {
+		t.cycle = t.gap
+		if float64(c.peakRate) > average {
+			t.cycle = t.period
 		}
 	}
 	return t
@@ -92,6 +103,17 @@ func (c config) check(demand protocols.Demand) error {
 		return fmt.Errorf("timeout %v is too short: a segment and its acknowledgment take %v", t.timeout, answer.Round(time.Microsecond))
 	}
 	return nil
+}
+
+// firstBurst returns when a flow begins. Equal flows that sent at the same instants would overflow a link that has
+// room for them all, so each takes its own part of the cycle. Multiples of the golden ratio spread any run of ports evenly.
+func (t *terms) firstBurst(start units.Time, port uint16) units.Time {
+	if t.cycle == 0 {
+		return start
+	}
+	_, part := math.Modf(float64(float64(port) * math.Phi))
+	wait := math.Mod(float64((part+1)*t.cycle)-math.Mod(float64(start), t.cycle), t.cycle)
+	return start.Add(time.Duration(wait))
 }
 
 // ackDelay returns t_a, the time from a segment's last packet to the answer.

@@ -36,7 +36,8 @@ type controller struct {
 	least      time.Duration
 	paces      bool
 	// wary counts down the rounds after a loss in which the window grows no faster than Reno's.
-	wary int
+	wary   int
+	isBold bool // it is never wary
 }
 
 func newController(c tcp.Connection, law law, mode baseMode) *controller {
@@ -133,7 +134,7 @@ func (c *controller) update(rtt time.Duration, flight int) {
 	queued := c.window * (1 - float64(base)/float64(max(rtt, base)))
 	target := c.law.target(c.window, base)
 	switch {
-	case c.wary > 0 && !c.slowStart:
+	case c.wary > 0 && !c.slowStart && !c.isBold:
 		c.wary--
 		c.setWindow(c.window + min(c.law.step(c.window, queued, base), 1))
 	case !c.slowStart:

@@ -194,3 +194,13 @@ func TestProbeWaitsForAnEmptyFlightToSendItsPair(t *testing.T) {
 	f.OnAck(&tcp.Ack{Now: f.now.Add(baseLifetime), Through: 8000, Sent: 8000, RTT: 2 * tau})
 	require.Equal(t, 2, f.Window())
 }
+
+func TestAfterALossTheWindowGrowsByOneSegmentUnlessCautionIsOff(t *testing.T) {
+	law := deltaLaw{delta: tau, gamma: 50} // five segments a round while nothing is queued
+	for bold, want := range map[bool][]int{false: {11, 12}, true: {15, 20}} {
+		f := settle(law, known, 20)
+		f.isBold = bold
+		f.OnLoss(tcp.Loss{Signal: tcp.DuplicateAcks})
+		require.Equal(t, want, f.rounds(tau, tau))
+	}
+}

@@ -40,6 +40,7 @@ func (s *inLinux) Build() (protocols.Protocol, error) {
 		"base_mode":   uint64(slices.Index([]baseMode{probing, lifetimeMinimum, known}, s.mode)),
 		"takes_least": kernel.Flag(s.sample == leastOfRound),
 		"paces":       kernel.Flag(s.paces),
+		"cautious":    kernel.Flag(s.cautious),
 		"slow_start":  kernel.Flag(s.slowStart),
 	}}
 	return s.tcp.Build()

@@ -49,10 +49,11 @@ type choices struct {
 	sample    rttSample
 	paces     bool
 	slowStart bool // at the start; one always follows a timeout
+	cautious  bool
 }
 
 func usual(mode baseMode, delta *deltaLaw) choices {
-	return choices{mode: mode, delta: delta, sample: leastOfRound, paces: true, slowStart: true}
+	return choices{mode: mode, delta: delta, sample: leastOfRound, paces: true, slowStart: true, cautious: true}
 }
 
 type settings struct {
@@ -78,6 +79,7 @@ func (s *choices) options() []protocols.Option {
 		protocols.Choice(probing, lifetimeMinimum, known)),
 		protocols.NewOption("rtt", "the RTT of a round: the least, or that of its first packet (least)", &s.sample, protocols.Choice(leastOfRound, firstOfRound)),
 		protocols.NewOption("pacing", "false sends bursts on the modern stack too (true)", &s.paces, protocols.Bool),
+		protocols.NewOption("caution", "false lets the law take its full steps right after a loss (true)", &s.cautious, protocols.Bool),
 		protocols.NewOption("slow_start", "false applies the law from initial_window on (true)", &s.slowStart, protocols.Bool))
 }
 
@@ -100,7 +102,7 @@ func (s *settings) Build() (protocols.Protocol, error) {
 	config.NewController = func(c tcp.Connection) tcp.Controller {
 		controller := newController(c, chosen, options.mode)
 		controller.slowStart, controller.takesLeast = options.slowStart, options.sample == leastOfRound
-		controller.paces = options.paces && c.Modern
+		controller.paces, controller.isBold = options.paces && c.Modern, !options.cautious
 		return controller
 	}
 	return config.Build()

@@ -196,9 +196,15 @@ func (c *Case) planFlow(i int, peaks map[flowClass]int) error {
 }
 
 func (c *Case) warnOfSilentBottleneck(flow *Flow, path protocols.Path) {
-	helped := slices.ContainsFunc(flow.Route, func(i int) bool { return c.Directions[i].helpsProtocols() && c.Directions[i].Rate == path.Bottleneck })
-	if flow.Protocol.Router != nil && path.Feedback && !helped {
+	if flow.Protocol.Router == nil || !path.Feedback {
+		return
+	}
+	slowest := c.slowest(flow.Route, (*Direction).lastingRate)
+	helped := slices.ContainsFunc(flow.Route, func(i int) bool {
+		return c.Directions[i].helpsProtocols() && c.Directions[i].lastingRate() == c.Directions[slowest].lastingRate()
+	})
+	if !helped {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("%v: %s gets feedback only from links that are faster than its bottleneck, %s, and so will overload that",
-			flow.At, flow.Protocol.Name, c.NameOf(c.Bottleneck(flow.Route))))
+			flow.At, flow.Protocol.Name, c.NameOf(slowest)))
 	}
 }

@@ -31,7 +31,15 @@ func Opposite(direction int) int { return direction ^ 1 }
 // LinkOf returns the link that one of the Directions belongs to.
 func (c *Case) LinkOf(direction int) *scenario.Link { return &c.Links[direction/2] }
 
-func (d *Direction) helpsProtocols() bool { return d.Feedback && d.Rate > 0 }
+// lastingRate is the most that the direction carries once its policer's burst is spent; zero is unlimited.
+func (d *Direction) lastingRate() units.Rate {
+	if d.Rate == 0 || d.Policer.Rate == 0 {
+		return max(d.Rate, d.Policer.Rate)
+	}
+	return min(d.Rate, d.Policer.Rate)
+}
+
+func (d *Direction) helpsProtocols() bool { return d.Feedback && d.lastingRate() > 0 }
 
 func (d *Direction) addRouter(router protocols.Router) error {
 	if router == nil || !d.helpsProtocols() {

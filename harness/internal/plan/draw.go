@@ -46,6 +46,7 @@ func (r Run) Drawn() Run {
 		flow.Demand.Size, flow.Port = flow.Size, uint16(FirstPort+len(drawn.Flows))
 		drawn.Flows = append(drawn.Flows, flow)
 	}
+	drawn.divideAmongArrivals()
 	r.Case = &drawn
 	return r
 }

@@ -22,9 +22,13 @@ const (
 
 // Bottleneck returns the slowest direction on a route, or -1 if none has a rate.
 func (c *Case) Bottleneck(route Route) int {
+	return c.slowest(route, func(d *Direction) units.Rate { return d.Rate })
+}
+
+func (c *Case) slowest(route Route, rateOf func(*Direction) units.Rate) int {
 	slowest := -1
 	for _, i := range route {
-		if rate := c.Directions[i].Rate; rate > 0 && (slowest < 0 || rate < c.Directions[slowest].Rate) {
+		if rate := rateOf(&c.Directions[i]); rate > 0 && (slowest < 0 || rate < rateOf(&c.Directions[slowest])) {
 			slowest = i
 		}
 	}

@@ -8,7 +8,7 @@
 enum base_mode { PROBING, LIFETIME_MINIMUM, KNOWN };
 
 // Zero in delta_ns or gamma (packets a second, times ONE) has it follow the window.
-volatile const u64 delta_ns = 0, gamma = 0, base_mode = PROBING, takes_least = 1, paces = 1, slow_start = 1;
+volatile const u64 delta_ns = 0, gamma = 0, base_mode = PROBING, takes_least = 1, paces = 1, slow_start = 1, cautious = 1;
 
 struct shown {
 	u64 base_rtt_us, delta_us;
@@ -126,7 +126,7 @@ INLINE void update(struct vegas *v, u32 rtt, u32 flight)
 
 	if (!v->in_slow_start) {
 		s64 step = (s64)gain(v->window, v->base) * error >> 16;
-		if (v->wary) {
+		if (v->wary && cautious) {
 			v->wary--;
 			step = MIN(step, (s64)ONE);
 		}

@@ -25,6 +25,11 @@ local alpha_report = {
     { "data_sent_us", 4, "That packet was sent at (µs)" },
     { "held_us", 4, "It arrived this long ago (µs)" },
 }
+local alpha_sequel = {
+    { "number", 4, "Control number" },
+    { "first", 4, "First sequence number of this part" },
+    { "highest_serial", 4, "Highest serial" },
+}
 local sstp_shipment = {
     { "shipment", 4, "Shipment number" },
     { "segment", 4, "Segment" },
@@ -74,17 +79,18 @@ local function add_rest(tree, buffer, offset, field)
     end
 end
 
-local DATA, PROBE, CONTROL, FEEDBACK = 1, 2, 3, 4
-local kinds = { [DATA] = "Data", [PROBE] = "Probe", [CONTROL] = "Control", [FEEDBACK] = "Feedback" }
+local DATA, PROBE, CONTROL, FEEDBACK, SEQUEL = 1, 2, 3, 4, 5
+local kinds = { [DATA] = "Data", [PROBE] = "Probe", [CONTROL] = "Control", [FEEDBACK] = "Feedback", [SEQUEL] = "Sequel" }
 local alpha = Proto("wale_alpha", "wale alpha-control")
 local alpha_fields = declare("wale_alpha", {
     kind = ProtoField.uint8("wale_alpha.kind", "Kind", base.DEC, kinds),
     cn = ProtoField.bool("wale_alpha.cn", "CN", 8, nil, 0x01),
     bcn = ProtoField.bool("wale_alpha.bcn", "BCN", 8, nil, 0x02),
     close = ProtoField.bool("wale_alpha.close", "Close", 8, nil, 0x04),
+    more = ProtoField.bool("wale_alpha.more", "A sequel follows", 8, nil, 0x08),
     bitmap = ProtoField.bytes("wale_alpha.bitmap", "Received, from the lowest missing on"),
     payload = ProtoField.bytes("wale_alpha.payload", "Payload"),
-}, { alpha_data, alpha_control, alpha_report })
+}, { alpha_data, alpha_control, alpha_report, alpha_sequel })
 alpha.fields = alpha_fields
 
 alpha:register_heuristic("udp", function(buffer, packet, root)
@@ -96,8 +102,11 @@ alpha:register_heuristic("udp", function(buffer, packet, root)
     tree:add(alpha_fields.kind, buffer(2, 1))
     if kind == DATA or kind == PROBE then
         add_rest(tree, buffer, add_fields(tree, buffer, 4, alpha_fields, alpha_data), alpha_fields.payload)
+    elseif kind == SEQUEL then
+        tree:add(alpha_fields.more, buffer(3, 1))
+        add_rest(tree, buffer, add_fields(tree, buffer, 4, alpha_fields, alpha_sequel), alpha_fields.bitmap)
     else
-        for bit, name in ipairs({ "cn", "bcn", "close" }) do
+        for bit, name in ipairs({ "cn", "bcn", "close", "more" }) do
             tree:add(alpha_fields[name], buffer(3, 1))
             if buffer(3, 1):bitfield(8 - bit, 1) == 1 then
                 info = info .. " [" .. name:upper() .. "]"
