@@ -47,6 +47,9 @@ type Protocol struct {
 	Check func(Demand) error
 	// Warnings, if set, says what will work, but hardly as meant. Each follows the protocol's name in a sentence.
 	Warnings func(Demand) []string
+	// WhyUnused, if set, says why an option does nothing beside the others or on this path, or returns nothing.
+	// A scenario that gives such an option gets a warning.
+	WhyUnused func(option string, demand Demand) string
 	// IsData, if set, tells the messages that Observer.OnSent counts from the protocol's others, so that
 	// a flow's drops count the same packets. Without it, TCP segments with payload are data, and all else.
 	IsData func(message []byte) bool

@@ -55,6 +55,33 @@ func protocolFor(job Sending) (protocol protocols.Protocol, over carrier, err er
 	return protocol, overTCP, err
 }
 
+// unusedOptions returns a warning for each of the job's options that does nothing in its protocol.
+func unusedOptions(job Sending, protocol protocols.Protocol) (warnings []string) {
+	for i, pair := range job.Options {
+		key, value, _ := strings.Cut(strings.ToLower(pair), "=")
+		var why string
+		switch {
+		case key == "receiver" && value != "linux":
+			why = "wale recv always takes TCP with a socket of its kernel"
+		case protocol.Router != nil && changesRouter(job, i):
+			why = "it is an option of the routers, and no sender can set those"
+		case protocol.WhyUnused != nil:
+			why = protocol.WhyUnused(key, protocols.Demand{Path: protocols.Path{Feedback: true}})
+		}
+		if why != "" {
+			warnings = append(warnings, fmt.Sprintf("--set %s does nothing: %s", pair, why))
+		}
+	}
+	return warnings
+}
+
+// changesRouter reports whether the protocol's routers differ without one of the job's options, or cannot be set up.
+func changesRouter(job Sending, option int) bool {
+	with, _ := build(job.Protocol, job.Options...)
+	without, _ := build(job.Protocol, slices.Delete(slices.Clone(job.Options), option, option+1)...)
+	return with.Router != without.Router
+}
+
 // protocol returns a protocol over UDP as the receiver runs it, with none of the sender's options.
 func (c carrier) protocol() (protocols.Protocol, error) {
 	if c == overSSTP {

@@ -33,6 +33,9 @@ func Send(ctx context.Context, job Sending) (result Result, err error) {
 	if s.protocol, s.carrier, err = protocolFor(job); err != nil {
 		return result, InputError{err}
 	}
+	for _, warning := range unusedOptions(job, s.protocol) {
+		job.Log.OnWarning(warning)
+	}
 	if s.source, err = openSource(job.Path); err != nil {
 		return result, InputError{err}
 	}

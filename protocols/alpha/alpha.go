@@ -144,6 +144,7 @@ func (c *config) Build() (protocols.Protocol, error) {
 		Router:        routing{config.router, config.markingRules},
 		MinPacketSize: dataOverhead + 1,
 		IsData:        func(message []byte) bool { return kindOf(message) == kindData },
+		WhyUnused:     config.whyUnused,
 		Check: func(demand protocols.Demand) error {
 			if !demand.Path.Feedback {
 				return errNoRouter
@@ -151,4 +152,11 @@ func (c *config) Build() (protocols.Protocol, error) {
 			return nil
 		},
 	}, nil
+}
+
+func (c *config) whyUnused(option string, _ protocols.Demand) string {
+	if c.fixedAlpha && slices.Contains([]string{"alpha_step", "alpha_factor", "alpha_floor", "last_bcn"}, option) {
+		return "it says how α moves, and fixed_alpha keeps that constant"
+	}
+	return ""
 }

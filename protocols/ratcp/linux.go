@@ -37,5 +37,6 @@ func (s *inLinux) Build() (protocols.Protocol, error) {
 	}}
 	protocol, err := s.tcp.Build()
 	protocol.Router = s.router
+	protocol.WhyUnused = whyUnused(protocol)
 	return protocol, err
 }

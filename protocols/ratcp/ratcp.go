@@ -69,5 +69,27 @@ func (s *settings) Build() (protocols.Protocol, error) {
 	}
 	protocol, err := config.Build()
 	protocol.Router = s.router
+	protocol.WhyUnused = whyUnused(protocol)
 	return protocol, err
+}
+
+// whyUnused adds the reasons of the choices to those of the TCP under them.
+func whyUnused(under protocols.Protocol) func(string, protocols.Demand) string {
+	return func(option string, demand protocols.Demand) string {
+		switch option {
+		case "pacing", "growth":
+			if under.Stack == string(tcp.Classic) {
+				return "it is for the modern stack, and this flow is on the classic one"
+			}
+			fallthrough
+		case "beta", "base_rtt", "shares", "min_window":
+			if !demand.Path.Feedback {
+				return "no link on the flow's path has a rate and gives feedback"
+			}
+		}
+		if under.WhyUnused == nil {
+			return ""
+		}
+		return under.WhyUnused(option, demand)
+	}
 }

@@ -134,5 +134,6 @@ func (c *config) Build() (protocols.Protocol, error) {
 		OfferedRate:   func(demand protocols.Demand) units.Rate { return units.Rate(math.Ceil(config.averageRate(demand))) },
 		Check:         config.check,
 		IsData:        isData,
+		WhyUnused:     config.whyUnused,
 	}, nil
 }

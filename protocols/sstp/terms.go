@@ -87,6 +87,18 @@ func (c config) agree(demand protocols.Demand) terms {
 	return t
 }
 
+func (c config) whyUnused(option string, demand protocols.Demand) string {
+	switch t := c.agree(demand); {
+	case option == "ack" && t.buffer >= t.window:
+		return "it is for a buffer that is smaller than the window"
+	case option == "resize" && (c.consumerRate == 0 || float64(c.consumerRate) >= c.averageRate(demand)):
+		return "it is for a consumer_rate below the flow's rate"
+	case option == "spread" && demand.Path.Share == demand.Path.Bottleneck:
+		return "no other sstp flow shares the flow's bottleneck"
+	}
+	return ""
+}
+
 func (c config) check(demand protocols.Demand) error {
 	const rounding = 1e-9
 	average := c.averageRate(demand)

@@ -222,6 +222,7 @@ func (c *Config) Build() (protocols.Protocol, error) {
 		NewSender:     func(flow *protocols.Flow) emulator.Endpoint { return newSender(flow, config).endpoint() },
 		MinPacketSize: minPacketSize,
 		Stack:         string(config.Stack),
+		WhyUnused:     config.whyUnused,
 	}
 	if config.Stack == Classic && c.NewController != nil {
 		protocol.Warnings = config.classicWarnings

@@ -68,3 +68,14 @@ func fillModernFields(ack *Ack) {
 		PriorDelivered: max(ack.Through-perRound, 0), Delivered: ack.Through,
 	}
 }
+
+// whyUnused takes a Config whose defaults are filled in.
+func (c *Config) whyUnused(option string, _ protocols.Demand) string {
+	switch {
+	case (option == "partial_ack_timer" || option == "recovery") && c.SACK:
+		return "it is for recovery without SACK, and this flow has SACK"
+	case option == "partial_ack_timer" && c.Recovery != NewReno:
+		return "it is for NewReno's recovery, and this flow has " + string(c.Recovery)
+	}
+	return ""
+}

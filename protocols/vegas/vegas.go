@@ -105,5 +105,13 @@ func (s *settings) Build() (protocols.Protocol, error) {
 		controller.paces, controller.isBold = options.paces && c.Modern, !options.cautious
 		return controller
 	}
-	return config.Build()
+	protocol, err := config.Build()
+	ofTCP := protocol.WhyUnused
+	protocol.WhyUnused = func(option string, demand protocols.Demand) string {
+		if option == "pacing" && config.Stack != tcp.Modern {
+			return "it is for the modern stack, and this flow is on the classic one"
+		}
+		return ofTCP(option, demand)
+	}
+	return protocol, err
 }

@@ -56,6 +56,13 @@ func (m Match) selects(ip wire.IP) bool {
 	return m == nil || slices.ContainsFunc(m, func(t term) bool { return t.protocol == protocol && (t.port == 0 || ip.HasPort(t.port)) })
 }
 
+// SelectsAny reports whether it selects some packet of a transport whose port is in a range.
+func (m Match) SelectsAny(transport emulator.Transport, firstPort, lastPort uint16) bool {
+	return m == nil || slices.ContainsFunc(m, func(t term) bool {
+		return t.protocol == uint8(transport) && (t.port == 0 || (t.port >= firstPort && t.port <= lastPort))
+	})
+}
+
 // Matching is loss models that each see only the packets of their match. One that loses a packet is enough.
 type Matching struct {
 	Models  []lossmodule.Model

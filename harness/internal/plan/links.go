@@ -52,16 +52,6 @@ func (c *Case) checkLinks() error {
 	return nil
 }
 
-// UnusedLinks names those that no flow's route crosses, and no route of a command's host.
-func (c *Case) UnusedLinks() (lines []string) {
-	for i, link := range c.Links {
-		if forward, _ := DirectionsOf(i); !c.Directions[forward].used {
-			lines = append(lines, fmt.Sprintf("%v: nothing uses the link %s; routes have the fewest hops, and then the least delay", link.At, strings.Replace(c.NameOf(forward), "→", "-", 1)))
-		}
-	}
-	return lines
-}
-
 // Traces describes the first few that the cases replay.
 func (p *Plan) Traces() (lines []string) {
 	const most = 10

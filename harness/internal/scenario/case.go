@@ -46,6 +46,7 @@ type Case struct {
 	// Open is set if a Go program uses the hosts.
 	Open bool
 
+	root     *node
 	bindings *node // Params, with their places
 }
 
@@ -65,7 +66,7 @@ type caseReader struct {
 
 func (d *decoder) newCaseReader(root *node) *caseReader {
 	return &caseReader{
-		decoder: d, Case: Case{At: root.at, Open: d.open, Params: d.bindings.value(), bindings: d.bindings, Duration: defaultDuration, Seed: defaultSeed, Dilate: 1},
+		decoder: d, Case: Case{At: root.at, Open: d.open, Params: d.bindings.value(), root: root, bindings: d.bindings, Duration: defaultDuration, Seed: defaultSeed, Dilate: 1},
 		nodes: map[string]int{}, pairs: map[[2]int][]Position{}, flows: names{}, commands: names{}, phases: names{},
 	}
 }

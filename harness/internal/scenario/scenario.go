@@ -46,6 +46,8 @@ type Scenario struct {
 	Warnings []string
 	// Live is the scenario with the settings under its key "live", or nil if it has none.
 	Live *Scenario
+	// WithoutOverrides reads the file again as it stands. It is nil if there were none.
+	WithoutOverrides func() (*Scenario, error)
 
 	presentation Presentation
 }
@@ -70,10 +72,14 @@ func Parse(source string, data []byte, overrides []string) (*Scenario, error) {
 	if err == nil && root.get("live") != nil {
 		s.Live, err = readLive(source, root, overrides, files)
 	}
-	if err == nil {
-		s.Warnings = warnings
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	s.Warnings = warnings
+	if len(overrides) > 0 {
+		s.WithoutOverrides = func() (*Scenario, error) { return Parse(source, data, nil) }
+	}
+	return s, nil
 }
 
 // read takes the sweep as it was written in the file.
