@@ -63,7 +63,7 @@ func (s *Scenario) Explain() (string, error) {
 	for _, trace := range planned.Traces() {
 		line("%s", trace)
 	}
-	for _, warning := range slices.Concat(planned.Warnings(), neverMeasured(s.parsed, planned), unusedLinks(planned)) {
+	for _, warning := range slices.Concat(planned.Warnings(), neverMeasured(s.parsed, planned), planned.UnusedWarnings()) {
 		line("warning: %s", warning)
 	}
 	if forecast := run.NewDisk(".", inLiveMode.Runs).Forecast(inLiveMode.Runs, run.CaptureHeaders); forecast != "" {
@@ -120,19 +120,6 @@ func explainStacks(planned *plan.Plan) string {
 		}
 	}
 	return strings.Join(pairs, ", ")
-}
-
-// unusedLinks are the first few that no case uses.
-func unusedLinks(planned *plan.Plan) []string {
-	unused := planned.Cases[0].UnusedLinks()
-	unused = unused[:min(len(unused), itemsExplained)]
-	for _, c := range planned.Cases[1:] {
-		if len(unused) > 0 {
-			here := c.UnusedLinks()
-			unused = slices.DeleteFunc(unused, func(line string) bool { return !slices.Contains(here, line) })
-		}
-	}
-	return unused
 }
 
 // explainHost adds the interfaces that programs see.

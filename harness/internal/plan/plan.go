@@ -21,7 +21,9 @@ type Plan struct {
 	LeftOut int
 	Why     error
 
-	fileWarnings []string
+	fileWarnings     []string
+	keys             keyUse
+	withoutOverrides func() (*Plan, error) // nil if there are none
 }
 
 // Run is one repeat of a case.
@@ -39,7 +41,9 @@ type Run struct {
 
 // New plans the scenario.
 func New(s *scenario.Scenario, mode results.Mode) (*Plan, error) {
-	s, p := s.In(mode), &Plan{fileWarnings: s.Warnings}
+	p := &Plan{fileWarnings: s.Warnings, keys: keyUse{used: map[Place]bool{}}, withoutOverrides: planWithoutOverrides(s, mode)}
+	s = s.In(mode)
+	p.keys.addPresentation(s)
 	width := max(len(strconv.Itoa(len(s.Cases))), 2)
 	for i, written := range s.Cases {
 		c, err := newCase(written, len(s.Cases))
@@ -49,6 +53,7 @@ func New(s *scenario.Scenario, mode results.Mode) (*Plan, error) {
 		if err != nil {
 			return nil, inCase(err, written.Params)
 		}
+		p.keys.addCase(c, mode == results.Live)
 		if why := c.NeedsLive(); why != nil && mode == results.Sim {
 			p.LeftOut, p.Why = p.LeftOut+1, cmp.Or(p.Why, why)
 			continue
