@@ -107,6 +107,9 @@ func cutUnit(cell string) (number, unit string) {
 }
 
 func (c *column) parse(number string) (float64, error) {
+	if whole, isWhole := parseWhole(number); isWhole {
+		return float64(whole), nil
+	}
 	hasPoint, hasComma, isPlain := false, false, true
 	for _, b := range []byte(number) {
 		hasPoint, hasComma = hasPoint || b == '.', hasComma || b == ','

@@ -199,6 +199,8 @@ func (f *flentFile) readEchoes(series *flentSeries) (*echoLog, error) {
 		return log, nil
 	}
 	r := f.readerAt(series.raw, "raw_values")
+	list, _, _ := strings.Cut(r.text[r.at:], "]")
+	log.echoes = make([]echo, 0, strings.Count(list, `"seq"`))
 	for range r.list() {
 		sequence, ms, at := math.NaN(), math.NaN(), math.NaN()
 		for key := range r.object() {

@@ -69,8 +69,10 @@ var capacityCases = []formatCase{
 	{text: "time,Mbps\n01/03/2024 10:00:00,1\n02/03/2024 10:00:00,2\n03/03/2024 10:00:00,6\n", want: "period of 72h0m0s and a mean rate of 3 Mbit/s"},
 	{text: "time,Mbps\n3/1/24 10:00:00,1\n3/2/24 10:00:00,2\n3/3/24 10:00:00,6\n", want: "period of 72h0m0s and a mean rate of 3 Mbit/s"},
 	{text: "time,Mbps\nDec 30 10:00:00,1\nJan  1 10:00:00,2\n", want: "period of 96h0m0s"},
+	{text: "time,Mbps,note\n-,-,-\n0,1,after a ping\n1,2,\n2,6,\n", want: "csv" + threeSeconds},
 	{text: "time,Mbps\nMo 23:59:59,1\nDi 00:00:00,2\nDi 00:00:01,6\n", want: "csv" + threeSeconds},
 
+	{text: "time,rate\n0s,<b>1 Mbps</b>\n1s,2 Mbps\n", want: `t:2: "<b>1 Mbps</b>", in the column "rate", is not a number`},
 	{text: "time,Mbps\nMo 10:00:00,1\nMi 10:00:01,2\n", want: "t:3: \"Mi 10:00:01\", in the column \"time\", is not clearly on a later day"},
 	{text: "time,Mbps\n45000.25,1\n45000.250011574,2\n", want: "give time_unit: day"},
 	{text: "time,Mbps\n45000.25,1\n45000.29166667,2\n", want: "give time_unit: day"},

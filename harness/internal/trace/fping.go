@@ -41,7 +41,7 @@ func isFpingList(report string) bool {
 // isFping takes a list alone only at the start, since a table may have a title like it.
 func isFping(start string) bool {
 	isFirst, hasOnlyLists := true, false
-	for line := range strings.Lines(plainSpaces(start)) {
+	for line := range strings.Lines(withoutDecoration(start)) {
 		host, report := cutFpingLine(line)
 		switch {
 		case trimPadding(line) == "" || isComment(line):
@@ -70,7 +70,7 @@ func readFping(text string, o Options, to *steps) error {
 	p.echoes = make([]echo, 0, min(mostRows(text), len(text)/len("a : [0], 1 bytes, 1 ms")))
 	var hosts []string
 	number := 0
-	for line := range strings.Lines(plainSpaces(text)) {
+	for line := range strings.Lines(withoutDecoration(text)) {
 		number++
 		host, report := cutFpingLine(line)
 		if host == "" {

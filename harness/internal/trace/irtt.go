@@ -61,6 +61,11 @@ func readIrttJSON(text string, to *steps) error {
 		case "stats":
 			stated = readIrttStats(r)
 		case "round_trips":
+			if read.sent > 0 {
+				r.fail("a second list of round trips starts here; a trace holds one")
+				break
+			}
+			to.expect(strings.Count(text, `lost"`))
 			read = readRoundTrips(r, holdRows(to, interval))
 		}
 	}

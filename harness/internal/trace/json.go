@@ -210,20 +210,37 @@ func (r *jsonReader) list() iter.Seq[int] {
 
 func (r *jsonReader) skip() {
 	switch r.peek() {
-	case '{':
-		for more := r.open('{', '}'); more; more = r.more('}') {
-			r.nextKey()
-			r.skip()
-		}
-	case '[':
-		for more := r.open('[', ']'); more; more = r.more(']') {
-			r.skip()
-		}
+	case '{', '[':
+		r.skipNested()
 	case '"':
 		r.quoted()
 	default:
 		r.word()
 	}
+}
+
+// skipNested looks only for the closing bracket, since most of a file is in values that are not read.
+func (r *jsonReader) skipNested() {
+	text, depth, isQuoted := r.text, 0, false
+	for at := r.at; at < len(text); at++ {
+		switch b := text[at]; {
+		case !isStructural[b]:
+		case b == '"':
+			isQuoted = !isQuoted
+		case b == '\\':
+			at++
+		case isQuoted:
+		case b == '{' || b == '[':
+			depth++
+		case depth > 1:
+			depth--
+		default:
+			r.at = at + 1
+			return
+		}
+	}
+	r.at = len(text)
+	r.failSyntax("a bracket")
 }
 
 // quoted reads the string that starts at the reader's place.
@@ -269,12 +286,17 @@ func (r *jsonReader) word() string {
 	return text[start:end]
 }
 
-var isInWord = func() (is [256]bool) {
-	for _, b := range []byte("+-.0123456789abcdefghijklmnopqrstuvwxyzEIN") {
-		is[b] = true
+var (
+	isInWord     = setOf("+-.0123456789abcdefghijklmnopqrstuvwxyzEIN")
+	isStructural = setOf(`{}[]"\`)
+)
+
+func setOf(members string) (has [256]bool) {
+	for _, b := range []byte(members) {
+		has[b] = true
 	}
-	return is
-}()
+	return has
+}
 
 func (r *jsonReader) skipNull() bool {
 	isNull := r.peek() == 'n' && strings.HasPrefix(r.text[r.at:], "null")
@@ -309,11 +331,14 @@ func (r *jsonReader) number() float64 {
 
 // whole reads a number that may have more digits than a float64 keeps. It returns zero for null.
 func (r *jsonReader) whole() int64 {
-	start := r.at
-	figure := r.number()
-	if exact, isWhole := parseWhole(strings.TrimSpace(r.text[start:r.at])); isWhole {
-		return exact
+	if isDigit(r.peek()) {
+		start := r.at
+		if exact, isWhole := parseWhole(r.word()); isWhole {
+			return exact
+		}
+		r.at = start
 	}
+	figure := r.number()
 	if !(math.Abs(figure) < 1<<62) {
 		return 0
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -158,7 +159,7 @@ func unpack(data []byte) ([]byte, error) {
 	return data, nil
 }
 
-// gunzip counts the bytes before it keeps any, so that a small file that unpacks without end costs no memory.
+// gunzip makes room only for a size that is within the limit, since a small file can unpack without end.
 func gunzip(packed []byte) ([]byte, error) {
 	reader, err := gzip.NewReader(bytes.NewReader(packed))
 	if err != nil {
@@ -168,16 +169,25 @@ func gunzip(packed []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	room := limitOf(start) - int64(len(start))
-	rest, err := io.Copy(io.Discard, io.LimitReader(reader, room+1))
-	if err != nil {
-		return nil, err
+	limit := limitOf(start)
+	// A file ends with its size, unless it is of several parts or damaged.
+	stated := int64(binary.LittleEndian.Uint32(packed[len(packed)-4:]))
+	var data []byte
+	if stated >= int64(len(start)) && stated <= limit {
+		data, err = readUpTo(io.MultiReader(bytes.NewReader(start), reader), stated)
 	}
-	if rest > room {
+	read := int64(max(len(data), len(start)))
+	rest, restErr := io.Copy(io.Discard, io.LimitReader(reader, limit-read+1))
+	switch {
+	case err != nil || restErr != nil:
+		return nil, cmp.Or(err, restErr)
+	case read+rest > limit:
 		return nil, errTooLarge
+	case rest == 0 && data != nil:
+		return data, nil
 	}
 	if err := reader.Reset(bytes.NewReader(packed)); err != nil {
 		return nil, err
 	}
-	return readUpTo(reader, int64(len(start))+rest)
+	return readUpTo(reader, read+rest)
 }

@@ -40,10 +40,23 @@ func TestAFilePastTheLimitIsRefusedUnread(t *testing.T) {
 }
 
 func TestGzipPastTheLimitCostsNoMemory(t *testing.T) {
-	packed := []byte(strings.Repeat(gzipped(strings.Repeat("1\n", 1e6)), 51))
+	packed := []byte(strings.Repeat(gzipped(strings.Repeat("1\n", 1e5)), 501))
 	var err error
 	require.Less(t, allocated(func() { _, err = trace.NewSource("t", packed) }), 1<<20)
 	require.ErrorContains(t, err, "too large once unpacked")
+}
+
+func TestGzipIsReadWholeOrRefused(t *testing.T) {
+	for _, rows := range []int{1, 5000} {
+		text := strings.Repeat("1\n", rows)
+		packed := gzipped(text)
+		require.Equal(t, open(t, text+"2\n").Digest, open(t, packed+gzipped("2\n")).Digest)
+		require.Equal(t, open(t, text+text).Digest, open(t, packed+packed).Digest)
+		for size := 2; size < len(packed); size++ {
+			_, err := trace.NewSource("t", []byte(packed[:size]))
+			require.ErrorContains(t, err, "damaged or cut short", size)
+		}
+	}
 }
 
 func TestReadingTakesLessThanEightTimesTheFile(t *testing.T) {

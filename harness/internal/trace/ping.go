@@ -7,12 +7,26 @@ import (
 	"unicode/utf8"
 )
 
-// plainSpaces is for text copied from a page, whose no-break spaces would hide a reply.
-func plainSpaces(text string) string { return strings.ReplaceAll(text, "\u00a0", " ") }
+// withoutDecoration removes what would hide a reply: a page's no-break spaces, and a terminal's colours.
+func withoutDecoration(text string) string {
+	text = strings.ReplaceAll(text, "\u00a0", " ")
+	if !strings.Contains(text, "\x1b[") {
+		return text
+	}
+	var plain strings.Builder
+	plain.Grow(len(text))
+	for text != "" {
+		before, after, _ := strings.Cut(text, "\x1b[")
+		plain.WriteString(before)
+		after = strings.TrimLeft(after, "0123456789;?")
+		text = after[min(1, len(after)):] // a letter ends the sequence
+	}
+	return plain.String()
+}
 
 // pingDialect tells whether the start of a text is the output of ping, and whether that numbers its requests, as all but Windows do.
 func pingDialect(start string) (isPing, isNumbered bool) {
-	for line := range strings.Lines(plainSpaces(start)) {
+	for line := range strings.Lines(withoutDecoration(start)) {
 		line = trimPadding(line)
 		f := fieldsOf(line)
 		switch {
@@ -61,7 +75,7 @@ func readPing(text string, o Options, to *steps) error {
 	_, p.isNumbered = pingDialect(startOf(text))
 	p.waits = !p.isNumbered
 	p.echoes = make([]echo, 0, min(mostRows(text), len(text)/len("seq=1 time=1ms")))
-	for line := range strings.Lines(plainSpaces(text)) {
+	for line := range strings.Lines(withoutDecoration(text)) {
 		p.line++
 		if err := p.readLine(line); err != nil {
 			return err

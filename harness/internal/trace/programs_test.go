@@ -29,6 +29,7 @@ const (
 var pingCases = []formatCase{
 	{text: linuxHeading + replies(1, 1, 2, 2) + "[1700000003.0] 64 bytes from a: icmp_seq=3 ttl=64 time=4", want: "period of 2s" + steady + "0% loss"},
 	{text: replies(1, 1, 2, 2, 3, 3, 3604, 4, 3605, 5), want: "period of 5s" + steady + "0% loss", warning: "a pause or a jump of the clock of 1h0m0s before request 4"},
+	{text: strings.ReplaceAll(replies(1, 1, 2, 2), "time=", "\x1b[01;31m\x1b[Ktime=\x1b[m"), want: "period of 2s" + steady + "0% loss"},
 	{text: replies(100, 1, 101, 2, 102, 3, 3, 4, 4, 5), want: "period of 5s", warning: "a jump of the clock of 1m40s"},
 	{text: replies(1, 1, 2, 2, 40_000, 40_000), want: "period of 11h6m40s" + steady + "100% loss"},
 	{text: replies(1, 1, 2, 2) + "no answer yet for icmp_seq=3\nno answer yet for icmp_seq=4\n", want: "period of 4s" + steady + "50% loss"},
@@ -130,7 +131,7 @@ var iperf3Cases = []formatCase{
 	{text: startEvent + intervalEvent + startEvent + intervalEvent, want: "t:3: a second test starts here"},
 	{text: iperf3[:100], want: "t:2: not valid JSON: it is cut short"},
 	{text: `{"intervals": [{"streams": []}]}`, want: "interval 1 has no sum with bits_per_second"},
-	{text: `{"start": ` + strings.Repeat("[", 200), want: "nested more than 100 deep"},
+	{text: `{"intervals": [], ` + strings.Repeat(`"server_output_json": {`, 200), want: "nested more than 100 deep"},
 	{text: "a : 40.0 40.0\n", want: "the output of fping, which holds delays"},
 }
 

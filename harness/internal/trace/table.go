@@ -37,7 +37,7 @@ func newTable(text string, o Options) *table {
 	for number := 1; text != "" && probed < linesProbed; number++ {
 		line, rest, _ := strings.Cut(text, "\n")
 		switch trimmed := strings.TrimSpace(line); {
-		case trimPadding(line) == "":
+		case strings.TrimFunc(line, func(r rune) bool { return isPadding(r) || r == '-' }) == "":
 		case len(line) > longestProbed:
 			probed++
 		case isComment(trimmed):
@@ -72,7 +72,10 @@ func (t *table) takeFirstRow(line, before string, o Options) bool {
 		t.units = map[string]bool{}
 		cells = t.split(line)
 	}
-	if !isRow(cells, t.separator != ' ' && hasByte(before, t.separator)) {
+	isBelowHeader := t.separator != ' ' && hasByte(before, t.separator)
+	// A first row may have a note, or a damaged figure, with the words of a title.
+	startsBelowTitles := isBelowHeader && len(cells) > 0 && isFigure(cells[0]) && slices.ContainsFunc(t.split(before), isTitle)
+	if !startsBelowTitles && !isRow(cells, isBelowHeader) {
 		return false
 	}
 	t.first, t.columns = cells, len(cells)
