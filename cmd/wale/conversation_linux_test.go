@@ -308,7 +308,10 @@ func exchange(write, read int) step {
 }
 
 func (s *speaker) sendUrgent() {
-	withDescriptor(s.stream, func(fd int) { s.note("urgent: %s", outcome(unix.Send(fd, s.draw(1), unix.MSG_OOB))) })
+	withDescriptor(s.stream, func(fd int) {
+		awaitEvent(fd, unix.POLLOUT, s.deadline)
+		s.note("urgent: %s", outcome(unix.Send(fd, s.draw(1), unix.MSG_OOB)))
+	})
 }
 
 func (s *speaker) receiveUrgent() {
