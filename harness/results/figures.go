@@ -46,6 +46,10 @@ type Flow struct {
 	OneWayDelay    *Delays `json:"one_way_delay_ms,omitempty"`
 	// Queueing is the time that packets waited in all the queues on their way to the receiver.
 	Queueing *Delays `json:"queue_delay_ms,omitempty"`
+	// Queued is the mean number of its packets that were waiting in those queues, over the Active time.
+	Queued *float64 `json:"queued_packets,omitempty"`
+	// MeanOneWayDelay goes with OneWayDelay.
+	MeanOneWayDelay *Milliseconds `json:"mean_one_way_delay_ms,omitempty"`
 	// Completion runs from the flow's start to the delivery of its last byte.
 	Completion *Seconds `json:"completion_s,omitempty"`
 }

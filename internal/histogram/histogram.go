@@ -67,6 +67,18 @@ func (h *Histogram) Min() time.Duration { return h.min }
 // Max returns the largest sample.
 func (h *Histogram) Max() time.Duration { return h.max }
 
+// Mean returns that of the samples, of which there must be some.
+func (h *Histogram) Mean() time.Duration {
+	h.file()
+	var all bucket
+	for _, page := range h.pages {
+		for i := 0; page != nil && i < pageSize; i++ {
+			all.count, all.sum = all.count+page[i].count, all.sum+page[i].sum
+		}
+	}
+	return h.meanOf(all)
+}
+
 // Quantile returns the smallest sample that the fraction q of all samples do not exceed.
 func (h *Histogram) Quantile(q float64) time.Duration { return h.Quantiles(q)[0] }
 

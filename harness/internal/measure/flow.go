@@ -85,6 +85,15 @@ func (f *Flow) carriesData(packet wire.IPv4) bool {
 	return true
 }
 
+// onWaited takes the time that an arriving data packet has spent in queues.
+func (f *Flow) onWaited(now units.Time, wait time.Duration) {
+	f.waited += float64(wait)
+	if now >= f.warm {
+		f.warmTally.waited += float64(wait)
+		f.queueing.Add(wait)
+	}
+}
+
 // OnSent implements protocols.Observer.
 func (f *Flow) OnSent(retransmission bool) {
 	f.sent++
@@ -183,6 +192,10 @@ func (f *Flow) result(end units.Time) results.Flow {
 	}
 	if active := end.Sub(max(f.warm, planned.Demand.Start)); active > 0 {
 		f.warmTally.setRates(&result, active)
+		result.Queued = new(queued(f.warmTally.waited, active))
+	}
+	if result.OneWayDelay != nil {
+		result.MeanOneWayDelay = new(Milliseconds(f.oneWayDelays.Mean()))
 	}
 	return result
 }

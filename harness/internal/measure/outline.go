@@ -15,7 +15,7 @@ func Outline(c *plan.Case) *results.Run {
 	run := &results.Run{Params: c.Params, Verdict: results.Faithful, Duration: 1}
 	for i := range c.Directions {
 		d := &c.Directions[i]
-		link := results.Link{From: c.Nodes[d.From], To: c.Nodes[d.To], Queue: &results.Queue{}}
+		link := results.Link{From: c.Nodes[d.From], To: c.Nodes[d.To], Queue: &results.Queue{Mean: 1}}
 		if d.Rate > 0 || len(d.Changes) > 0 {
 			link.Rate, link.Utilization = 1, new(1.0)
 		}
@@ -46,6 +46,7 @@ func outlineFlow(c *plan.Case, flow *plan.Flow) results.Flow {
 	result := describe(c, flow)
 	result.Start, result.Active, result.PacketsSent = 0, 1, 1
 	result.Goodput, result.Throughput = new(units.Rate(1)), new(units.Rate(1))
+	result.Queued = new(1.0)
 	return result
 }
 
@@ -57,7 +58,7 @@ func withDistributions(result results.Flow, flow *plan.Flow) results.Flow {
 		result.RTT = &results.Delays{}
 	}
 	if result.Stack == "" && name != "alpha" && name != "ping" {
-		result.OneWayDelay = &results.Delays{}
+		result.OneWayDelay, result.MeanOneWayDelay = &results.Delays{}, new(results.Milliseconds(1))
 	}
 	if flow.Size > 0 {
 		result.Size, result.Completion = 1, new(results.Seconds(1))

@@ -144,8 +144,8 @@ func (r *Run) flowOf(p *emulator.Packet) (f *Flow, outward bool) {
 
 func (r *Run) onDeliver(now units.Time, p *emulator.Packet) {
 	switch f, outward := r.flowOf(p); {
-	case outward && now >= f.warm && (f.isData == nil || f.isData(wire.IPv4(p.Data).Message())):
-		f.queueing.Add(p.Waited())
+	case outward && (f.isData == nil || f.isData(wire.IPv4(p.Data).Message())):
+		f.onWaited(now, p.Waited())
 	case f == nil && r.traffic != nil:
 		r.trafficOf(now, p).onDeliver(now, units.At(r.planned.Warmup), p)
 	}

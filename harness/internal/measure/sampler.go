@@ -37,6 +37,7 @@ type flowReading struct {
 	delivered units.Bytes
 	rttSum    float64 // nanoseconds
 	rttCount  int64
+	waited    float64
 }
 
 type flowTrack struct {
@@ -106,7 +107,7 @@ func (s *sampler) read(now units.Time) {
 	}
 	for i := range s.flows {
 		track, f := &s.flows[i], s.flows[i].flow
-		track.readings = append(track.readings, flowReading{delivered: f.delivered, rttSum: f.rttSum, rttCount: f.rttCount})
+		track.readings = append(track.readings, flowReading{delivered: f.delivered, rttSum: f.rttSum, rttCount: f.rttCount, waited: f.waited})
 		for j := range track.state {
 			track.state[j].Values = append(track.state[j].Values, series.Absent)
 		}
@@ -118,7 +119,7 @@ func (s *sampler) read(now units.Time) {
 
 // set fills in a variable of the newest reading.
 func (t *flowTrack) set(variable protocols.Variable, value float64) {
-	if variable == "flow" || variable == series.Time || variable == series.Goodput || variable == series.RTT {
+	if variable == "flow" || variable == series.Time || variable == series.Goodput || variable == series.RTT || variable == series.Queued {
 		variable = "own_" + variable // or it would hide the column of that name
 	}
 	i := slices.IndexFunc(t.state, func(c series.Column) bool { return c.Name == string(variable) })
@@ -195,6 +196,9 @@ func (s *sampler) flowColumns(t *flowTrack) []series.Column {
 		column(s, series.RTT, t.readings, func(a, b flowReading, _ float64) float64 {
 			// No samples make 0/0, which is Absent.
 			return math.Round((b.rttSum-a.rttSum)/float64(b.rttCount-a.rttCount)) / float64(time.Millisecond)
+		}),
+		column(s, series.Queued, t.readings, func(a, b flowReading, seconds float64) float64 {
+			return queued(b.waited-a.waited, time.Duration(seconds*float64(time.Second)))
 		}),
 	}, t.state...)
 }

@@ -14,6 +14,7 @@ type tally struct {
 	delivered, headers  units.Bytes
 	sent, retransmitted int64
 	drops               drops
+	waited              float64 // in queues, by all data that has arrived, in nanoseconds
 }
 
 type packetCounts struct{ sent, dropped int64 }
@@ -26,7 +27,7 @@ func (t *tally) since(earlier tally) tally {
 	return tally{
 		delivered: t.delivered - earlier.delivered, headers: t.headers - earlier.headers,
 		sent: t.sent - earlier.sent, retransmitted: t.retransmitted - earlier.retransmitted,
-		drops: t.drops.since(earlier.drops),
+		drops: t.drops.since(earlier.drops), waited: t.waited - earlier.waited,
 	}
 }
 
@@ -40,6 +41,12 @@ func (t *tally) setRates(result *results.Flow, span time.Duration) {
 		return new(units.Rate(math.Round(float64(bytes) * 8 / span.Seconds())))
 	}
 	result.Active, result.Goodput, result.Throughput = seconds(span), rate(t.delivered), rate(t.delivered+t.headers)
+}
+
+// queued returns the mean number of packets that waited during a span, by Little's law.
+func queued(waited float64, span time.Duration) float64 {
+	const digits = 1000
+	return math.Round(digits*waited/float64(span)) / digits
 }
 
 func delaysOf(h *histogram.Histogram) *results.Delays {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
@@ -80,15 +82,63 @@ func retransmits(s Subject) (float64, bool) {
 	return sum, slices.ContainsFunc(s.Flows, func(f results.Flow) bool { return !f.Observed })
 }
 
-// transferRate is the mean, over the sized flows that finished, of size over completion time.
-func transferRate(s Subject) (float64, bool) {
-	var rates []float64
+// transferRates returns size over completion time for each sized flow that finished.
+func transferRates(s Subject) (rates []float64) {
 	for i := range s.Flows {
 		if f := &s.Flows[i]; f.Completion != nil && *f.Completion > 0 {
 			rates = append(rates, float64(8*f.Size)/float64(units.Mbit)/float64(*f.Completion))
 		}
 	}
+	return rates
+}
+
+func transferRate(s Subject) (float64, bool) {
+	rates := transferRates(s)
 	return stats.Mean(rates).Value, len(rates) > 0
+}
+
+// transferRateVariation is the standard deviation of the rates, in percent of their mean.
+func transferRateVariation(s Subject) (float64, bool) {
+	rates := transferRates(s)
+	if len(rates) < 2 {
+		return 0, false
+	}
+	mean, deviation := stat.MeanStdDev(rates, nil)
+	return 100 * deviation / mean, true
+}
+
+// queueVariation is the standard deviation of the queue, in percent of its mean.
+func queueVariation(s Subject) (float64, bool) {
+	link := s.Bottleneck()
+	if link == nil || link.Queue.Mean == 0 {
+		return 0, false
+	}
+	return 100 * link.Queue.StdDev / link.Queue.Mean, true
+}
+
+// queued of several flows is over the run's time, as their rate is.
+func queued(s Subject) (float64, bool) {
+	var packetSeconds, span float64
+	for i := range s.Flows {
+		if f := &s.Flows[i]; f.Queued != nil {
+			packetSeconds, span = packetSeconds+*f.Queued*float64(f.Active), float64(f.Active)
+		}
+	}
+	if span > 0 && len(s.Flows) > 1 {
+		span = float64(s.span())
+	}
+	return packetSeconds / span, span > 0
+}
+
+// meanOneWayDelay of several flows is that of the median flow.
+func meanOneWayDelay(s Subject) (float64, bool) {
+	var means []float64
+	for i := range s.Flows {
+		if mean := s.Flows[i].MeanOneWayDelay; mean != nil {
+			means = append(means, float64(*mean))
+		}
+	}
+	return stats.Quantile(0.5, means)
 }
 
 // longRun takes out of a rate the luck that the run had with its bottleneck's sessions.

@@ -66,18 +66,21 @@ func rates() []Metric {
 	megabytes := total(func(f *results.Flow) float64 { return float64(f.BytesDelivered) / float64(units.MB) })
 	linkRate := atBottleneck(func(l *results.Link) float64 { return float64(l.Rate) / float64(units.Mbit) })
 	ofTransfers := ofFlows("transfer_rate", "transfer rate", "mean transfer rate", Megabits, Higher, transferRate).needing(sizedFlow)
-	ofTransfers.CountsOnlyFinished = true
+	variation := ofFlows("transfer_rate_variation", "rate variation", "variation of the transfer rates", Percent, Lower, transferRateVariation).needing("two flows that have a size")
+	ofTransfers.CountsOnlyFinished, variation.CountsOnlyFinished = true, true
 	return []Metric{
 		ofFlows("goodput", "goodput", "goodput", Megabits, Higher, goodput).needing("a flow, since the packets of programs do not show it"),
 		ofFlows("link_share", "link share", "share of the link", Percent, Higher, quotient(100, goodput, linkRate)).needing("a flow across a link that has a rate"),
 		ofFlows("throughput", "throughput", "throughput", Megabits, Higher, throughput),
 		ofFlows("throughput_long_run", "long-run throughput", "long-run throughput", Megabits, Higher, longRun(throughput)),
 		ofTransfers,
+		variation,
 		ofFlows("delivered", "delivered", "amount of data delivered", Megabytes, Higher, megabytes),
 	}
 }
 
 func delays() []Metric {
+	const timedOneWay = "a flow of udp or sstp; the packets of programs are not timed"
 	least := func(d *results.Delays) results.Milliseconds { return d.Min }
 	p50 := func(d *results.Delays) results.Milliseconds { return d.P50 }
 	p95 := func(d *results.Delays) results.Milliseconds { return d.P95 }
@@ -90,19 +93,21 @@ func delays() []Metric {
 		}
 	}
 	rtt := kind(func(f *results.Flow) *results.Delays { return f.RTT }, "a flow that gets replies, which udp does not; the packets of programs are not timed")
-	oneWay := kind(func(f *results.Flow) *results.Delays { return f.OneWayDelay }, "a flow of udp or sstp; the packets of programs are not timed")
+	oneWay := kind(func(f *results.Flow) *results.Delays { return f.OneWayDelay }, timedOneWay)
 	queueing := kind(func(f *results.Flow) *results.Delays { return f.Queueing }, "")
 	return []Metric{
 		rtt("rtt_min", "RTT min", "minimum RTT", least),
 		rtt("rtt_p50", "RTT p50", "median RTT", p50),
 		rtt("rtt_p95", "RTT p95", "95th-percentile RTT", p95),
 		rtt("rtt_p99", "RTT p99", "99th-percentile RTT", p99),
+		ofFlows("one_way_mean", "one-way mean", "mean one-way delay", Milliseconds, Lower, meanOneWayDelay).needing(timedOneWay),
 		oneWay("one_way_p50", "one-way p50", "median one-way delay", p50),
 		oneWay("one_way_p95", "one-way p95", "95th-percentile one-way delay", p95),
 		oneWay("one_way_max", "one-way max", "maximum one-way delay", most),
 		queueing("queue_delay_p50", "queueing p50", "median queueing delay", p50),
 		queueing("queue_delay_p95", "queueing p95", "95th-percentile queueing delay", p95),
 		queueing("queue_delay_p99", "queueing p99", "99th-percentile queueing delay", p99),
+		ofFlows("queued", "queued", "mean number of packets in queues", Packets, Lower, queued).needing("a flow"),
 	}
 }
 
@@ -145,6 +150,7 @@ func ofPaths() []Metric {
 		ofLink("utilization", "util.", "utilization", Percent, Higher, func(l *results.Link) float64 { return 100 * *l.Utilization }),
 		ofLink("queue_mean", "queue mean", "mean queue length", Packets, Lower, func(l *results.Link) float64 { return l.Queue.Mean }),
 		ofLink("queue_stddev", "queue s.d.", "standard deviation of the queue", Packets, Lower, func(l *results.Link) float64 { return l.Queue.StdDev }),
+		ofFlows("queue_variation", "queue variation", "variation of the queue", Percent, Lower, queueVariation).needing("a link on the path that has a rate and a queue"),
 		ofLink("queue_min", "queue min", "minimum queue length", Packets, Neither, func(l *results.Link) float64 { return float64(l.Queue.Min) }),
 		ofFlows("settling", "settling", "settling time", Milliseconds, Lower, settling).needing("a phase that has settles_at, and a link that has a rate"),
 		ofLink("marked", "marked", "number of marked packets", Packets, Neither, func(l *results.Link) float64 { return float64(l.Marked) }).asCount(),

@@ -6,9 +6,11 @@ import (
 	"strings"
 
 	"github.com/wale/wale/harness/internal/chart"
+	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/internal/summary"
+	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/internal/view"
 	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/protocols"
@@ -32,6 +34,7 @@ func (p *plotter) figureGallery() *Gallery {
 		}
 		if x != "" {
 			for _, c := range p.figureCharts(f, x, pick(g, summary.GroupBy(cases, p.Others(x)...), mostLines, func(g *summary.Group) string { return words.Join(f.Name, g.Label) })) {
+				p.markRegion(c, f, x)
 				g.add(c)
 			}
 		}
@@ -89,6 +92,36 @@ func (p *plotter) figureCharts(f *scenario.Figure, x string, groups []*summary.G
 		together.Series[i].Style = style
 	}
 	return []*chart.Chart{together}
+}
+
+// markRegion adds a point for each case to the chart of a boundary.
+func (p *plotter) markRegion(c *chart.Chart, boundary *scenario.Figure, x string) {
+	region := boundary.Region
+	if region.Figure == nil {
+		return
+	}
+	const ring, cross = 8, 4
+	bound := strings.TrimSpace(table.FormatNumber(region.UpTo) + " " + region.Figure.Unit)
+	inside := chart.Series{Label: region.Figure.Name + " ≤ " + bound, Dots: true, Style: chart.Style{Colour: chart.ColourOf("reno"), Shape: ring}}
+	outside := chart.Series{Label: "above", Dots: true, Style: chart.Style{Colour: chart.ColourOf("alpha"), Shape: cross}}
+	_, positions := p.axisOf(x)
+	for _, each := range p.CasesOf(region.Figure) {
+		measured := p.Value(region.Figure, scenario.Measured, p.Like(each)).Figure
+		y, err := metric.Number(boundary.Unit)(summary.Label(each.Params.Get(region.Variable)))
+		if err != nil || !measured.Known() {
+			continue
+		}
+		side := &inside
+		if measured.Value > region.UpTo {
+			side = &outside
+		}
+		side.Points = append(side.Points, chart.Point{X: stats.Exact(positions[summary.Label(each.Params.Get(x))]), Y: stats.Exact(y)})
+	}
+	for i := range c.Series {
+		c.Series[i].Dots = false
+	}
+	c.Title, c.Y.Label = words.Title(boundary.Name+" by "+x), withUnitName(region.Variable, boundary.Unit)
+	c.Series = append(c.Series, inside, outside)
 }
 
 // The sources borrow the colours of protocols, which such a chart does not tell apart.

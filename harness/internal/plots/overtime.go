@@ -54,7 +54,7 @@ func (p *plotter) runGalleries(l view.Layout) (galleries []*Gallery) {
 			p.skip(fmt.Sprintf("The plots leave out a time series that cannot be read: %v.", err))
 		}
 		for _, name := range slices.Concat(scenario.SeriesNames, charts.own) {
-			unasked := len(p.Series) == 0 && (len(charts.own) <= mostUnasked || !slices.Contains(charts.own, name))
+			unasked := len(p.Series) == 0 && name != queuedOverTime.name && (len(charts.own) <= mostUnasked || !slices.Contains(charts.own, name))
 			if c := charts.byName[name]; c != nil && (unasked || slices.Contains(p.Series, name)) {
 				g.add(c)
 			}
@@ -96,10 +96,12 @@ type quantity struct {
 var (
 	goodputOverTime = quantity{"goodput", "goodput over time", "goodput (Mbit/s)", float64(units.Mbit)}
 	queueOverTime   = quantity{"queue", "bottleneck queue over time", "queue (packets)", 1}
+	queuedOverTime  = quantity{"queued", "each flow's packets in queues", "queued (packets)", 1}
 	rttDistribution = quantity{"rtt", "RTT distribution", "samples up to this RTT (%)", 1}
 	wellKnown       = map[string]quantity{
 		string(protocols.Window):      {"window", "window over time", "window (packets)", 1},
 		string(protocols.SendingRate): {"rate", "sending rate over time", "paced rate (Mbit/s)", float64(units.Mbit)},
+		series.Queued:                 queuedOverTime,
 		series.RTT:                    {"rtt_over_time", "RTT over time", "RTT (ms)", 1},
 	}
 )

@@ -10,6 +10,7 @@ import (
 
 	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
 )
 
@@ -28,6 +29,11 @@ type Expectation struct {
 	Name string
 	// Caveat says why the claim may well not hold. With one, that is reported, but no failure.
 	Caveat string
+	// Ours is set for a claim that the paper does not make. Fitted names the setting that was chosen to match the paper, if the claim rests on one.
+	Ours   bool
+	Fitted string
+	// Where narrows the cases further, unless it has no Figure.
+	Where Condition
 	// Case holds some sweep values; the others range over all of theirs.
 	Case results.Value
 	// The claim is about the value that Figure has from the source Of. A claim that names a
@@ -46,6 +52,33 @@ type Expectation struct {
 
 	// The bounds are infinite if not given.
 	AtLeast, AtMost float64
+}
+
+// Condition selects the cases in which the value of a figure's model lies within bounds.
+type Condition struct {
+	Figure          *Figure
+	AtLeast, AtMost float64
+}
+
+func (d *decoder) conditionFields(c *Condition, find func(figure string) (*Figure, error)) []field {
+	return []field{
+		parsed(d, "figure", &c.Figure, find).required().takes(anyText, "the name of a figure that has a model"),
+		parsed(d, "at_least", &c.AtLeast, metric.Plain.Parse).takes(anyText, "the lower bound of the model's value"),
+		parsed(d, "at_most", &c.AtMost, metric.Plain.Parse).takes(anyText, "the upper bound of the model's value"),
+	}
+}
+
+func (d *decoder) condition(key string, n *node, find func(figure string) (*Figure, error)) Condition {
+	c := Condition{AtLeast: math.Inf(-1), AtMost: math.Inf(1)}
+	d.mapping(key, n, d.conditionFields(&c, find))
+	switch {
+	case d.err != nil:
+	case !c.Figure.has(Model):
+		d.fail(n.at, "%s: the figure %q has no model", key, c.Figure.Name)
+	case c.AtLeast > c.AtMost || (math.IsInf(c.AtLeast, 0) && math.IsInf(c.AtMost, 0)):
+		d.fail(n.at, "%s needs at_least, at_most or both, in that order of size", key)
+	}
+	return c
 }
 
 // Unit returns the symbol of the bounds' unit.
@@ -76,6 +109,8 @@ func (d *decoder) expectationFields(e *Expectation, under *Measurement, c choice
 		choice(d, "of", &e.Of, "which of the figure's values the claim is about (default: measured)", Measured, Model),
 		d.selection("case", &e.Case, c).
 			takes(aMapping, "the cases that it is about, by their sweep values (default: all)"),
+		custom("where", func(key string, n *node) { e.Where = d.condition(key, n, find) }).
+			takes(mappingOf(func(d *decoder, c *Condition) []field { return d.conditionFields(c, nil) }), "only the cases in which the model of a figure lies within bounds"),
 		d.versus(e, c).
 			takes(either(aMapping, oneOf("before")), "divide by the case that differs only in these sweep values; before is the same case in earlier results"),
 		parsed(d, "versus_flow", &under.Flow, c.findFlow).
@@ -93,6 +128,10 @@ func (d *decoder) expectationFields(e *Expectation, under *Measurement, c choice
 			takes(scalarLike("10%"), "bounds for a ratio, on both sides of 1"),
 		d.verbatim("caveat", &e.Caveat).
 			takes(anyText, "why the claim is known not to hold; it is then reported, but fails nothing"),
+		parsed(d, "ours", &e.Ours, protocols.Bool).
+			takes(aBool, "true if the paper makes no such claim, so that `wale reproduce` counts it apart"),
+		d.verbatim("fitted", &e.Fitted).
+			takes(anyText, "the setting that was chosen to match the paper, if the claim rests on one; `wale reproduce` counts it apart"),
 	})
 }
 

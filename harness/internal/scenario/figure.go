@@ -31,10 +31,39 @@ type Figure struct {
 	// Unit is that of all the values, and Scale its size in the metric's unit.
 	Unit  string
 	Scale float64
+	// Region has no Figure unless the figure is the boundary of one.
+	Region Region
 
 	by    []string
 	paper results.Value // numbers, in a mapping for each variable of by
 	model *node
+}
+
+// Region has the plot of a boundary mark every case, as inside if the measured value of another figure is at most UpTo.
+type Region struct {
+	// Variable is the sweep variable that the boundary limits, and whose values have its unit.
+	Variable string
+	Figure   *Figure
+	UpTo     float64
+}
+
+func (d *decoder) regionFields(r *Region, c choices, find func(figure string) (*Figure, error)) []field {
+	return []field{
+		parsed(d, "of", &r.Variable, c.findVariable).required().takes(anyText, "the sweep variable that this figure limits"),
+		parsed(d, "figure", &r.Figure, find).required().takes(anyText, "an earlier figure, whose measured value marks each case"),
+		parsed(d, "up_to", &r.UpTo, metric.Plain.Parse).required().takes(anyText, "the most of that figure for a case to be marked as inside"),
+	}
+}
+
+func (d *decoder) checkRegion(f *Figure, c choices) {
+	if !f.Region.Figure.has(Measured) {
+		d.fail(f.At, "region: the figure %q has no metric", f.Region.Figure.Name)
+	}
+	for _, item := range c.sweep.get(f.Region.Variable).items {
+		if _, err := metric.Number(f.Unit)(item.value().Name()); err != nil {
+			d.fail(item.at, "the figure %q is a limit of %s, whose values must have its unit: %w", f.Name, f.Region.Variable, err)
+		}
+	}
 }
 
 // Published returns the paper's value for a case, if it has one.
@@ -66,9 +95,9 @@ func metricShape(w schemaWriter) *schema {
 	return scalarLike(names...)(w)
 }
 
-var figureShape = mappingOf(func(d *decoder, f *Figure) []field { return d.figureFields(f, choices{}) })
+var figureShape = mappingOf(func(d *decoder, f *Figure) []field { return d.figureFields(f, choices{}, nil) })
 
-func (d *decoder) figureFields(f *Figure, c choices) []field {
+func (d *decoder) figureFields(f *Figure, c choices, find func(figure string) (*Figure, error)) []field {
 	readVariable := func(n *node) {
 		f.by = append(f.by, "")
 		parsed(d, "by", &f.by[len(f.by)-1], c.findVariable).read("by", n)
@@ -83,16 +112,21 @@ func (d *decoder) figureFields(f *Figure, c choices) []field {
 			takes(listOf(anyText), "the sweep variables by which the paper's values are given"),
 		custom("paper", func(_ string, n *node) { f.paper = d.published(n, f.by, c) }).
 			takes(either(anyText, aMapping), "the published value, or one level of mapping for each variable under by"),
+		custom("region", func(key string, n *node) { d.mapping(key, n, d.regionFields(&f.Region, c, find)) }).
+			takes(mappingOf(func(d *decoder, r *Region) []field { return d.regionFields(r, c, nil) }), "plots the figure as a boundary, with every case marked by its outcome"),
 		ignored("model").
 			takes(modelShape, "an analytic model with its inputs and the prediction to take, or none"),
 	})
 }
 
-func (d *decoder) figure(n *node, c choices, index figureIndex) Figure {
+func (d *decoder) figure(n *node, c choices, earlier []Figure, index figureIndex) Figure {
 	f := Figure{At: n.at, Scale: 1, model: n.get("model")}
-	d.mapping("figure", n, d.figureFields(&f, c))
+	d.mapping("figure", n, d.figureFields(&f, c, func(name string) (*Figure, error) { return index.find(earlier, name) }))
 	if n.get("unit") == nil {
 		f.Unit = f.Metric.Unit.Symbol
+	}
+	if d.err == nil && f.Region.Figure != nil {
+		d.checkRegion(&f, c)
 	}
 	if !index.add(f.Name) {
 		d.fail(n.at, "two figures are named %q", f.Name)

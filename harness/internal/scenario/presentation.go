@@ -15,7 +15,7 @@ import (
 const RatioColumn = "ratio"
 
 // SeriesNames are the plots of single runs that a scenario can choose, in the order shown, besides the protocols' own variables.
-var SeriesNames = []string{"goodput", "window", "rate", "queue", "rtt_over_time", "rtt"}
+var SeriesNames = []string{"goodput", "window", "rate", "queue", "queued", "rtt_over_time", "rtt"}
 
 // Presentation is what a scenario says of its results, as opposed to its runs.
 type Presentation struct {
@@ -98,7 +98,7 @@ func (d *decoder) presentation(root *node, c choices) Presentation {
 }
 
 func (d *decoder) presentationFields(p *writtenPresentation) []field {
-	readFigure := func(n *node) { p.Figures = append(p.Figures, d.figure(n, p.choices, p.figures)) }
+	readFigure := func(n *node) { p.Figures = append(p.Figures, d.figure(n, p.choices, p.Figures, p.figures)) }
 	readExpectation := func(n *node) {
 		e := d.expectation(n, p.choices, func(name string) (*Figure, error) { return p.figures.find(p.Figures, name) })
 		if e.VersusBefore {

@@ -34,6 +34,7 @@ const (
 	Goodput    = "goodput_bps"
 	RTT        = "rtt_ms"
 	Queue      = "queue_packets"
+	Queued     = "queued_packets"
 	Percentile = "percentile"
 )
 

@@ -60,13 +60,21 @@ func isAbout(e scenario.Expectation, c *Case) bool {
 	return scenario.Selects(e.Case, c.Params) && scenario.Selects(e.Figure.Case, c.Params)
 }
 
+func (s *Summary) meets(where scenario.Condition, c *Case) bool {
+	if where.Figure == nil {
+		return true
+	}
+	value := s.Value(where.Figure, scenario.Model, c).Figure
+	return value.Known() && value.Value >= where.AtLeast && value.Value <= where.AtMost
+}
+
 // TestAgainst is Test with the divisors of ratios taken from other results.
 func (s *Summary) TestAgainst(e scenario.Expectation, divisors *Summary) Tested {
 	f := Tested{Expectation: e, Outcome: NotRun}
 	least := math.Inf(1)
 	var doubtful *Case
 	for _, c := range s.Cases {
-		if s.Shard != nil || !isAbout(e, c) {
+		if s.Shard != nil || !isAbout(e, c) || !s.meets(e.Where, c) {
 			continue
 		}
 		measured, applies := s.measure(e, c, divisors)
