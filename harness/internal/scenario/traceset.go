@@ -157,9 +157,16 @@ func labelsOf(paths []string) []string {
 			labels[i] = labels[i][len(first):]
 		}
 	}
-	if shared(func(label string) bool { return filepath.Ext(label) == filepath.Ext(paths[0]) }) {
+	for len(labels) > 0 {
+		extension := filepath.Ext(labels[0])
+		if !shared(func(label string) bool { return filepath.Ext(label) == extension }) {
+			break
+		}
 		for i := range labels {
-			labels[i] = strings.TrimSuffix(labels[i], filepath.Ext(paths[0]))
+			labels[i] = strings.TrimSuffix(labels[i], extension)
+		}
+		if extension != ".gz" {
+			break
 		}
 	}
 	return labels

@@ -189,6 +189,7 @@ const notRecognised = "is not recognised. For trace, the formats are mahimahi, "
 var unknownCases = []formatCase{
 	{text: "Dear all,\nthe link was slow on 3 days, at 2 sites.\nRegards\n", want: notRecognised},
 	{text: "traceroute to a, 30 hops max\n 1  gw (10.0.0.1)  0.4 ms  0.3 ms\n 2  * * *\n", want: notRecognised},
+	{text: "frame seq=1 owd=20ms\nframe seq=2 owd=21ms\n", want: notRecognised},
 	{text: "<html>\n<h1>404</h1>\n</html>\n", want: notRecognised},
 	{text: "\x7fELF\x02\x01\x01\x00\x1b[2J\n\x03\x00>\x00", want: notRecognised},
 	{text: `{"download": 5, "ping": 3}`, want: notRecognised},

@@ -87,3 +87,14 @@ func FuzzJSON(f *testing.F) {
 		require.InDelta(t, 1000*kilobits, float64(c.MeanRate()), 1)
 	})
 }
+
+func TestRandomBytesAreNotRecognised(t *testing.T) {
+	for seed := range byte(40) {
+		junk := make([]byte, 1<<(8+seed%10))
+		_, _ = rand.NewChaCha8([32]byte{seed}).Read(junk) // it never fails
+		_, err := delays(string(junk), everySecond)
+		require.ErrorContains(t, err, notRecognised, seed)
+		_, _, err = capacity(string(junk), trace.Options{})
+		require.ErrorContains(t, err, notRecognised, seed)
+	}
+}

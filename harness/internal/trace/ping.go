@@ -30,16 +30,24 @@ func pingDialect(start string) (isPing, isNumbered bool) {
 		line = trimPadding(line)
 		f := fieldsOf(line)
 		switch {
-		case isComment(line):
-		case f.sequence >= 0 || strings.Contains(line, "icmp_seq ") || (isUnixHeading(line) && strings.Contains(line, "bytes")):
+		case isComment(line) || hasControls(line):
+		case f.sequence >= 0 && (f.hasTTL || strings.Contains(line, "icmp_") || strings.Contains(line, " time=")):
+			return true, true
+		case strings.Contains(line, "icmp_seq ") || (isUnixHeading(line) && strings.Contains(line, "bytes")):
 			return true, true
 		case strings.Contains(line, " packets transmitted, "):
 			return true, true
-		case f.isReply() && (f.hasTTL || strings.Count(line, ":") > 2), f.totalCount == len(f.totals) && strings.Contains(line, "(100%"):
+		case f.isReply() && (f.hasTTL || mayHaveIPv6Address(line)), f.totalCount == len(f.totals) && strings.Contains(line, "(100%"):
 			isPing = true
 		}
 	}
 	return isPing, false
+}
+
+// mayHaveIPv6Address is for Windows, which prints no TTL then.
+func mayHaveIPv6Address(line string) bool {
+	const colonsInFull = 7
+	return strings.Contains(line, "::") || strings.Count(line, ":") > colonsInFull
 }
 
 func isPing(start string) bool {

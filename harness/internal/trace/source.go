@@ -95,10 +95,15 @@ func quote(text string) string { return quoteUpTo(40, text) }
 
 func quoteUpTo(characters int, text string) string {
 	text = fmt.Sprintf("%.*s", characters, text)
-	if strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }) {
+	if hasControls(text) {
 		return "text with control characters"
 	}
 	return fmt.Sprintf("%q", text)
+}
+
+// hasControls is true of binary data and a terminal's escapes.
+func hasControls(text string) bool {
+	return strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
 }
 
 func quoteList(names []string) string { return quoteUpTo(300, strings.Join(names, ", ")) }
