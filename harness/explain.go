@@ -99,6 +99,9 @@ func (s *Scenario) Explain() (string, error) {
 	})
 	if g := first.Gateway; g != nil {
 		each(len(g.Forwards), func(i int) string {
+			if f := g.Forwards[i]; f.Alias() != "" {
+				return fmt.Sprintf("forward: %s leads out of the network, through %s", f.Target(), first.Nodes[g.Node])
+			}
 			return fmt.Sprintf("forward: port %d of %s leads out of the network, to %s", g.Forwards[i].Port, first.Nodes[g.Node], g.Forwards[i].Target())
 		})
 		if g.Outside {

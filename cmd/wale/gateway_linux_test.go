@@ -77,6 +77,21 @@ func TestAForwardedPortLeadsAcrossTheLinkToTheMachine(t *testing.T) {
 	require.Contains(t, output, "Forwarded beyond the emulated network: 3000:localhost:3000, 3001:localhost:3001, 443:far.test:443, 81:198.51.100.7:443.")
 }
 
+func TestEachForwardedNameLeadsOnlyToItsOwnServer(t *testing.T) {
+	output := offline(t, `
+		printf '127.0.0.2 live.test\n127.0.0.3 dead.test\n127.0.0.1 localhost\n' > hosts; mount --bind hosts /etc/hosts
+		serve mirror 127.0.0.2:443; await listening
+		try() {
+			as_user wale exec --delay 20ms --forward "$1" -- sh -c '
+				for address in live.test:443 dead.test:443 server:443 localhost:443; do
+					printf "%s" "$(ask tcp $address | cut -c 1)$(ask udp $address | cut -c 1) "
+				done; echo' 2> /dev/null
+		}
+		try live.test:443,dead.test:443; try dead.test:443,live.test:443; try live.test:443,443; try live.test:443,dead.test:80`)
+	// Over TCP and UDP, "a" is answered and "f" failed.
+	require.Equal(t, "aa ff aa aa \naa ff ff ff \naa ff ff ff \naa ff aa aa \n", output)
+}
+
 func TestAnUploadToAForwardedPortArrivesWholeAfterItsSenderHasExited(t *testing.T) {
 	output := offline(t, `
 		sink got & until grep -qi :2328 /proc/net/tcp*; do sleep 0.01; done

@@ -89,7 +89,9 @@ func (g *Gateway) addForward(text string) error {
 	if err != nil {
 		return fmt.Errorf("%w; write 3000, example.org:443, or 8080:example.org:80", err)
 	}
-	if slices.ContainsFunc(g.Forwards, func(other Forward) bool { return other.Port == f.Port }) {
+	// Each name has an address of its own, and so its own ports.
+	collides := func(other Forward) bool { return other.Port == f.Port && strings.EqualFold(other.Alias(), f.Alias()) }
+	if slices.ContainsFunc(g.Forwards, collides) {
 		return fmt.Errorf("port %d is forwarded twice; give one of them another, as in 8080:%s", f.Port, f.Target())
 	}
 	g.Forwards = append(g.Forwards, f)
