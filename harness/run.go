@@ -56,11 +56,13 @@ type plainWriter struct{ io.Writer }
 
 func (o *Options) settle() error {
 	var modeErr, captureErr error
-	if o.Mode, modeErr = protocols.Choice(results.Live, results.Sim)(string(cmp.Or(o.Mode, results.Live))); modeErr != nil {
+	o.Mode, modeErr = protocols.Choice(results.Live, results.Sim)(string(cmp.Or(o.Mode, results.Live)))
+	if modeErr != nil {
 		return fmt.Errorf("mode: %w", modeErr)
 	}
 	usual := map[results.Mode]Capture{results.Live: CaptureHeaders, results.Sim: CaptureOff}[o.Mode]
-	if o.Capture, captureErr = protocols.Choice(CaptureHeaders, CaptureFull, CaptureOff)(string(cmp.Or(o.Capture, usual))); captureErr != nil {
+	o.Capture, captureErr = protocols.Choice(CaptureHeaders, CaptureFull, CaptureOff)(string(cmp.Or(o.Capture, usual)))
+	if captureErr != nil {
 		return fmt.Errorf("pcap: %w", captureErr)
 	}
 	if o.Jobs < 0 || o.Retries < 0 {
@@ -97,7 +99,8 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 	ctx, w.abort = context.WithCancel(ctx)
 	defer w.abort()
 
-	if w.Log = progress.New(options.Log); planned.LeftOut > 0 {
+	w.Log = progress.New(options.Log)
+	if planned.LeftOut > 0 {
 		w.OnWarning(fmt.Sprintf("%d of the %d cases are left out: %v", planned.LeftOut, len(parsed.Cases), planned.Why))
 	}
 	for _, trace := range planned.Traces() {
@@ -126,7 +129,8 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 
 	err = cmp.Or(err, w.err, ctx.Err())
 	r, saveErr := saveReport(w.folder, w.results(), options.Strict)
-	if err = cmp.Or(err, firstOf(saveErr)); store.IsFull(err) {
+	err = cmp.Or(err, firstOf(saveErr))
+	if store.IsFull(err) {
 		err = fmt.Errorf("%w\nThe finished runs are safe. Make room, and go on with --resume --out %s", err, w.folder.Dir)
 	}
 	return r, err

@@ -87,7 +87,8 @@ func (w *sweep) resume(options Options) (err error) {
 	earlier, err := results.Read(options.Out)
 	if errors.Is(err, results.ErrCutShort) {
 		_, _ = fmt.Fprintf(options.Log, "warning: %v, so the runs that it lacks are done again\n", err)
-		if err = nil; earlier == nil {
+		err = nil
+		if earlier == nil {
 			earlier = w.headerOf(options.Out)
 		}
 	}
@@ -178,7 +179,8 @@ func (w *sweep) OnResult(result results.Run, filesErr error) {
 	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	if w.finished[result.Number] = result; err != nil {
+	w.finished[result.Number] = result
+	if err != nil {
 		delete(w.finished, result.Number)
 		_ = w.folder.Remove(filepath.Join(results.RunsFolder, result.ID))
 		w.err = cmp.Or(w.err, fmt.Errorf("cannot save run %s: %w", result.ID, firstOf(err)))

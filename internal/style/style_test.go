@@ -20,6 +20,7 @@ var (
 	checked = []string{
 		"bench", "emulator", "internal", "lossmodule", "protocols", "units",
 		"harness/internal/catalog", "harness/internal/plan", "harness/internal/scenario", "harness/internal/steer",
+		"harness/internal/blame", "harness/internal/bpf", "harness/internal/meter", "harness/internal/run", "harness/internal/series", "harness/internal/slug", "harness/internal/store",
 	}
 	exempt = []string{"emulator/capture", "emulator/live", "internal/plaintext"}
 )

@@ -97,10 +97,12 @@ func (c *Controller) load(program *protocols.KernelProgram, serves bool) error {
 func (c *Controller) Close() error {
 	registry.Lock()
 	defer registry.Unlock()
-	if c.users--; c.users > 0 {
+	c.users--
+	if c.users > 0 {
 		return nil
 	}
-	if delete(registry.controllers, c.key); len(registry.controllers) == 0 {
+	delete(registry.controllers, c.key)
+	if len(registry.controllers) == 0 {
 		registry.types = nil
 	}
 	defer c.collection.Close()

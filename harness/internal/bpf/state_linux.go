@@ -43,7 +43,8 @@ func (f field) read(value []byte) float64 {
 	var word [8]byte
 	copy(word[:], value[f.offset:f.offset+f.size])
 	number := binary.LittleEndian.Uint64(word[:])
-	if spare := 64 - 8*f.size; f.signed {
+	spare := 64 - 8*f.size
+	if f.signed {
 		return float64(int64(number<<spare)>>spare) / f.divisor
 	}
 	return float64(number) / f.divisor

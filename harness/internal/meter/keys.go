@@ -19,7 +19,8 @@ var (
 // press changes each direction from where it stands, so that an asymmetric link stays so. It returns a refusal, if any.
 func (h *history) press(key byte, ask Asker, request steer.Request) string {
 	for i, d := range h.last.Directions {
-		if request.From, request.Settings = d.From, settingFor(key, d); request.Settings == "" {
+		request.From, request.Settings = d.From, settingFor(key, d)
+		if request.Settings == "" {
 			return ""
 		}
 		reply, err := ask(request)

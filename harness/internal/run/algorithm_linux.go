@@ -23,7 +23,8 @@ func CheckAlgorithms(cases []*plan.Case) error {
 		if protocol.Kernel.Program != nil {
 			continue
 		}
-		if present[algorithm] = present[algorithm] || live.HasAlgorithm(algorithm); present[algorithm] {
+		present[algorithm] = present[algorithm] || live.HasAlgorithm(algorithm)
+		if present[algorithm] {
 			continue
 		}
 		names := live.Algorithms()
@@ -109,7 +110,8 @@ func examinePrograms() string {
 	for _, name := range names {
 		definition, _ := catalog.FindProtocol(name)
 		protocol, _ := definition.New().Build()
-		if twins = append(twins, protocol.Kernel.Program.Twin); err == nil {
+		twins = append(twins, protocol.Kernel.Program.Twin)
+		if err == nil {
 			var controller *bpf.Controller
 			if controller, err = bpf.Register(protocol.Kernel, false); err == nil {
 				err = controller.Close()

@@ -24,13 +24,15 @@ func putOffCollection() (resume func()) {
 	runtime.GC()
 	collector.Lock()
 	defer collector.Unlock()
-	if collector.waves++; collector.waves == 1 {
+	collector.waves++
+	if collector.waves == 1 {
 		heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(heap)
 		// The runtime's least goal, 4 MB, grows with the percentage too.
 		live := max(units.Bytes(heap[0].Value.Uint64()), 4*units.MB)
 		percent := int(100 * min(garbageRoom, packetMemory().limit/4) / live)
-		if collector.usualPercent = debug.SetGCPercent(percent); collector.usualPercent < 0 || collector.usualPercent > percent {
+		collector.usualPercent = debug.SetGCPercent(percent)
+		if collector.usualPercent < 0 || collector.usualPercent > percent {
 			debug.SetGCPercent(collector.usualPercent)
 		}
 		// A percentage that suits a small heap would let a large one outgrow the machine.
@@ -40,7 +42,8 @@ func putOffCollection() (resume func()) {
 	return func() {
 		collector.Lock()
 		defer collector.Unlock()
-		if collector.waves--; collector.waves == 0 {
+		collector.waves--
+		if collector.waves == 0 {
 			debug.SetGCPercent(collector.usualPercent)
 			debug.SetMemoryLimit(collector.usualLimit)
 		}

@@ -39,14 +39,16 @@ func (t *testbed) addCommand(index int) error {
 	if !planned.Background {
 		t.measured.Await()
 		command.Drain = &live.Drain{Patience: leastPatience + 2*t.planned.Host(planned.Host).LongestRTT, OnProgress: func(left live.Backlog, over bool) {
-			if result.CutOffBytes, result.CutOffPackets = left.Stream, left.Datagrams; over {
+			result.CutOffBytes, result.CutOffPackets = left.Stream, left.Datagrams
+			if over {
 				t.measured.Done()
 			}
 		}}
 	}
 	command.OnExit = func(_ units.Time, status int) {
+		result.ExitStatus = &status
 		// The status of an attached command is the user's own business.
-		if result.ExitStatus = &status; status != 0 && !command.Attached {
+		if status != 0 && !command.Attached {
 			t.measured.Fail(t.failureOf(index))
 		}
 	}

@@ -66,7 +66,8 @@ func (d *Disk) Allow(size units.Bytes) error {
 	if !d.full && time.Since(d.askedAt) > askAgainAfter {
 		d.left, d.askedAt = d.room(), time.Now()
 	}
-	if d.left -= size; d.left < 0 || d.full {
+	d.left -= size
+	if d.left < 0 || d.full {
 		d.full = true
 		return errNoRoom
 	}
@@ -98,7 +99,8 @@ func (d *Disk) Forecast(runs []plan.Run, kept Capture) (line string) {
 		if _, known := sizes[run.Case]; !known {
 			sizes[run.Case] = run.CaptureSize(snapLength)
 		}
-		if size += sizes[run.Case]; len(run.Commands) > 0 {
+		size += sizes[run.Case]
+		if len(run.Commands) > 0 {
 			besides = ", besides what commands send"
 		}
 	}

@@ -50,11 +50,12 @@ func Examine(ctx context.Context, say func(subject, finding string)) error {
 	}
 	say("timer", fmt.Sprintf("packets leave %.0f µs late (p99 %.0f µs, worst %.0f µs)", idle.Lateness.P50, idle.Lateness.P99, idle.Lateness.Max))
 
-	if cause := blame.Of(&idle); idle.Verdict == results.Faithful {
+	switch cause := blame.Of(&idle); {
+	case idle.Verdict == results.Faithful:
 		say("load", fmt.Sprintf("quiet: an idle run stalled for %.1f ms at most", *idle.Stall))
-	} else if cause.IsExternal() {
+	case cause.IsExternal():
 		say("load", fmt.Sprintf("busy: %s of an idle run, in stalls of up to %.1f ms. %s", cause.Took(cause.Share(&idle)), *idle.Stall, cause.Remedy()))
-	} else {
+	default:
 		say("load", "slow: the machine falls behind even an idle run")
 	}
 
@@ -130,7 +131,8 @@ func highestRate(guess units.Rate, holds func(units.Rate) (bool, error)) (units.
 		default:
 			failed = rate
 		}
-		if rate = twoDigits((held + failed) / 2); failed == 0 {
+		rate = twoDigits((held + failed) / 2)
+		if failed == 0 {
 			rate = 2 * held
 		} else if failed-held <= failed/5 {
 			break

@@ -118,7 +118,8 @@ func (f *folder) warnOfCaptures(cause error) {
 func (f *folder) endCaptures() {
 	for name, file := range f.captures {
 		missed, err := file.Close()
-		if f.missed += missed; err != nil {
+		f.missed += missed
+		if err != nil {
 			f.warnOfCaptures(err)
 		} else if missed > 0 {
 			f.warnOfCaptures(errors.New("the disk was too slow"))

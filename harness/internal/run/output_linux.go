@@ -37,7 +37,8 @@ func (t *testbed) keepOutput(index int, command *live.Command) (err error) {
 	if p.output, err = t.files.create(name + ".out"); err != nil {
 		return err
 	}
-	if result.Output = t.files.relative(name + ".out"); len(planned.Metrics) > 0 {
+	result.Output = t.files.relative(name + ".out")
+	if len(planned.Metrics) > 0 {
 		p.errors, err = t.files.create(name + ".err")
 		result.Errors = t.files.relative(name + ".err")
 	} else if _, err = unix.FcntlInt(p.output.Fd(), unix.F_SETFL, unix.O_APPEND); err == nil {

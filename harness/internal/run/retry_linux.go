@@ -46,7 +46,8 @@ func chooseRetries(setbacks []setback, isDisturbed func(tolerance time.Duration)
 			disturbed++
 			continue
 		}
-		if retries = append(retries, s.index); !s.cause.IsExternal() {
+		retries = append(retries, s.index)
+		if !s.cause.IsExternal() {
 			crowded = max(crowded, s.company)
 		}
 	}

@@ -36,7 +36,8 @@ func Start(planned plan.Run) (*Session, error) {
 	go func() {
 		defer close(s.ended)
 		s.err = live.Drive(context.Background(), []*live.Run{s.testbed.live})
-		if s.result = s.testbed.close().Run; s.result.Verdict == results.Failed {
+		s.result = s.testbed.close().Run
+		if s.result.Verdict == results.Failed {
 			s.err = cmp.Or(s.err, errors.New(s.result.Reason))
 		}
 	}()

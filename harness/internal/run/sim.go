@@ -33,7 +33,8 @@ func Sim(ctx context.Context, runs []plan.Run, options Options) {
 			for i := int(taken.Add(1)) - 1; i < len(runs) && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
 				memory := packetMemory().open()
 				simulate(ctx, runs[i].Drawn(), options, memory)
-				if memory.close(); memory.taken > memory.pool.limit/4 {
+				memory.close()
+				if memory.taken > memory.pool.limit/4 {
 					runtime.GC() // or the next run's packets would come on top
 				}
 			}
@@ -77,7 +78,8 @@ func simulate(ctx context.Context, planned plan.Run, options Options, memory *al
 	}
 	files.endCaptures()
 	finished := reached == planned.Duration
-	if err := files.close(&c, finished); finished {
+	err := files.close(&c, finished)
+	if finished {
 		options.Observer.OnResult(c.Run, err)
 	}
 }

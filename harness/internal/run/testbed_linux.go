@@ -47,7 +47,8 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 	network := emulator.NewNetwork(emulator.Config{}) // for the loop to find stopped
 	err := crash.Catch(func() {
 		t.measured = measure.NewRun(planned, measure.RealPayload, t.memory.grow)
-		if network = t.measured.Network; !waits {
+		network = t.measured.Network
+		if !waits {
 			network.Reserve(min(planned.PathPackets, int(t.memory.pool.limit/reservedPart/network.MTU())))
 		}
 	})
@@ -99,11 +100,14 @@ func (t *testbed) addFlow(index int) error {
 	config := kernelConfig(flow, sender.Peer, protocol.Kernel, algorithm)
 
 	var sending, receiving error
-	var socket *live.TCPSender
-	if !protocol.KernelSends() {
+	if protocol.KernelSends() {
+		var socket *live.TCPSender
+		socket, sending = sendByKernel(from, config, controller, meter)
+		if sending == nil && controller != nil && protocol.Kernel.Program.KnowsPath {
+			sending = t.tellPath(controller, socket, flow.Path)
+		}
+	} else {
 		sending = from.Attach(sender, meter.NewSender(flow))
-	} else if socket, sending = sendByKernel(from, config, controller, meter); sending == nil && controller != nil && protocol.Kernel.Program.KnowsPath {
-		sending = t.tellPath(controller, socket, flow.Path)
 	}
 	switch {
 	case protocol.KernelReceives():

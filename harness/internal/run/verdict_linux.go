@@ -49,7 +49,8 @@ func judge(report live.Report, shortestRTT time.Duration) (results.Verdict, stri
 func assess(result *results.Run, report live.Report, shortestRTT time.Duration) {
 	result.Untuned, result.Warnings = report.Untuned, warningsOf(report.Problems)
 	result.Lateness, result.Pickup, result.Stall = latenessOf(report.Lateness), latenessOf(report.Pickup), new(measure.Milliseconds(report.Stall))
-	if d, ms := report.Disturbance, measure.Milliseconds; report.Waits {
+	d, ms := report.Disturbance, measure.Milliseconds
+	if report.Waits {
 		result.Waited = new(results.Seconds(report.Waited.Seconds()))
 	} else {
 		result.Disturbance = &results.Disturbance{Stolen: ms(d.Stolen), Others: ms(d.Others), Own: ms(d.Own), Paused: ms(d.Paused)}

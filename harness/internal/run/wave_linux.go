@@ -39,7 +39,8 @@ type wave struct {
 // formWaves fills each wave with at most most runs: jobs of them, or if that is zero, as
 // many as the machine holds.
 func formWaves(runs []plan.Run, pending []int, most, jobs int, machine *capacity) []wave {
-	if most = min(most, len(pending)); jobs > 0 {
+	most = min(most, len(pending))
+	if jobs > 0 {
 		most = min(most, jobs)
 	} else {
 		pending = slices.Concat(waiting(runs, pending, false), waiting(runs, pending, true))

@@ -31,7 +31,8 @@ func CutShort(resultsDir string, run *results.Run) (names []string) {
 	var lastFlow, lastWithRTT *results.Flow
 	for i := range run.Flows {
 		if flow := &run.Flows[i]; !flow.Random && !flow.Observed {
-			if lastFlow = flow; flow.RTT != nil {
+			lastFlow = flow
+			if flow.RTT != nil {
 				lastWithRTT = flow
 			}
 		}

@@ -86,7 +86,8 @@ func (f File) Write(w io.Writer, all []Series) error {
 		}
 		for row := range s.Columns[0].Values {
 			for i, values := range columns {
-				if record[len(f.Keys)+i] = ""; values != nil && !math.IsNaN(values[row]) {
+				record[len(f.Keys)+i] = ""
+				if values != nil && !math.IsNaN(values[row]) {
 					record[len(f.Keys)+i] = table.FormatNumber(values[row])
 				}
 			}
