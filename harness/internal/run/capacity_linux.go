@@ -28,33 +28,33 @@ const (
 	roomyTolerance = 2 * time.Millisecond
 )
 
-// sprint is a flow that runs flat out. The loop keeps time up to the headroom's part of its speed.
-type sprint struct {
+// speedProbe is a flow that runs flat out. The loop keeps time up to the headroom's part of its speed.
+type speedProbe struct {
 	protocol string
 	headroom float64
 }
 
 var (
-	singleProbe = sprint{"{name: newreno, receive_window: 128kB, initial_window: 64}", 0.5}
-	// Behind a rate, few packets are due together, so far fewer are joined than in a sprint.
-	offloadedProbe = sprint{"linux-reno", 0.15}
+	singleProbe = speedProbe{"{name: newreno, receive_window: 128kB, initial_window: 64}", 0.5}
+	// Behind a rate, few packets are due together, so far fewer are joined than in a probe.
+	offloadedProbe = speedProbe{"linux-reno", 0.15}
 )
 
 // capacity estimates what this machine can keep faithful, by running flat out for a moment.
 type capacity struct {
 	ctx    context.Context
 	cores  int
-	limits map[sprint]units.PacketRate
-	// calm is the least lateness that an idle run has lately had, at calmAt.
-	calm   time.Duration
-	calmAt time.Time
+	limits map[speedProbe]units.PacketRate
+	// idleLateness is the least lateness that an idle run has lately had, at idleMeasuredAt.
+	idleLateness   time.Duration
+	idleMeasuredAt time.Time
 }
 
 func newCapacity(ctx context.Context) *capacity {
-	return &capacity{ctx: ctx, cores: runtime.GOMAXPROCS(0), limits: map[sprint]units.PacketRate{}}
+	return &capacity{ctx: ctx, cores: runtime.GOMAXPROCS(0), limits: map[speedProbe]units.PacketRate{}}
 }
 
-func (c *capacity) limit(s sprint) units.PacketRate {
+func (c *capacity) limit(s speedProbe) units.PacketRate {
 	if limit, known := c.limits[s]; known {
 		return limit
 	}
@@ -73,19 +73,19 @@ func (c *capacity) limit(s sprint) units.PacketRate {
 
 // isDisturbed reports whether even an idle run would miss the tolerance, three times in a row.
 func (c *capacity) isDisturbed(tolerance time.Duration) bool {
-	if time.Since(c.calmAt) > idleProbe {
-		c.calm = math.MaxInt64
+	if time.Since(c.idleMeasuredAt) > idleProbe {
+		c.idleLateness = math.MaxInt64
 		for range 3 {
 			if result, err := probe(c.ctx, "delay: 10ms", "{name: ping, interval: 2ms}", idleProbe, Options{wallClock: true}); err == nil && result.Lateness != nil {
-				c.calm = min(c.calm, time.Duration(result.Lateness.P99*1000))
+				c.idleLateness = min(c.idleLateness, time.Duration(result.Lateness.P99*1000))
 			}
-			if c.calm <= leastTolerance {
+			if c.idleLateness <= leastTolerance {
 				break
 			}
 		}
-		c.calmAt = time.Now()
+		c.idleMeasuredAt = time.Now()
 	}
-	return c.calm > tolerance
+	return c.idleLateness > tolerance
 }
 
 // probe runs one flow live, alone, over one link with the given settings.
@@ -100,9 +100,9 @@ func probe(ctx context.Context, link, protocol string, duration time.Duration, o
 	if err != nil {
 		return results.Run{}, err
 	}
-	alone := wave{members: []int{0}, onWall: crew{places: []int{0}, shares: []float64{0}}, lone: true}
+	alone := wave{members: []int{0}, onWall: clockGroup{places: []int{0}, shares: []float64{0}}, lone: true}
 	options.Capture, options.Observer = CaptureOff, Unobserved{}
-	outcomes, err := alone.carry(ctx, p.Runs, options)
+	outcomes, err := alone.run(ctx, p.Runs, options)
 	return outcomes[0].Run, cmp.Or(err, ctx.Err())
 }
 

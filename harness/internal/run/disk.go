@@ -80,8 +80,8 @@ func (d *Disk) refuseAll() {
 	d.full = true
 }
 
-// isNews reports whether this is the first time for a cause.
-func (d *Disk) isNews(cause string) bool {
+// isFirstWarning reports whether this is the first time for a cause.
+func (d *Disk) isFirstWarning(cause string) bool {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	known := d.warned[cause]

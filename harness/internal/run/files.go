@@ -109,7 +109,7 @@ func (f *folder) warnOfCaptures(cause error) {
 	if pathErr, ok := errors.AsType[*fs.PathError](cause); ok {
 		cause = pathErr.Err
 	}
-	if f.options.Disk.isNews(cause.Error()) {
+	if f.options.Disk.isFirstWarning(cause.Error()) {
 		f.options.Observer.OnWarning(fmt.Sprintf("from run %s on, captures may miss packets: %v", f.id, cause))
 	}
 }
@@ -166,7 +166,7 @@ func (f *folder) save(kind series.File, content []series.Series) error {
 }
 
 // close adds the time series. It fails if any file but a capture could not be written.
-func (f *folder) close(c *conclusion, finished bool) error {
+func (f *folder) close(c *measurements, finished bool) error {
 	c.CaptureMissed = f.missed
 	errs := []error{f.save(series.Flows, c.flows), f.save(series.Links, c.links), f.save(series.RTTs, c.rtts)}
 	for _, file := range f.outputs {

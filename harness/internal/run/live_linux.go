@@ -33,9 +33,9 @@ func Live(ctx context.Context, runs []plan.Run, options Options) error {
 		for _, w := range waves {
 			options.Observer.OnWorkAdded(w.length)
 		}
-		var setbacks []setback
+		var degraded []degradedTry
 		for _, w := range waves {
-			outcomes, err := w.carry(ctx, runs, options)
+			outcomes, err := w.run(ctx, runs, options)
 			if err != nil {
 				return err
 			}
@@ -47,19 +47,19 @@ func Live(ctx context.Context, runs []plan.Run, options Options) error {
 				options.Observer.OnResult(o.Run, o.filesErr)
 				// A retry would lack what was steered.
 				if o.Verdict == results.Degraded && attempt <= options.Retries && o.Changes == nil {
-					setbacks = append(setbacks, setbackOf(w.members[i], runs[w.members[i]], &o.Run, len(w.members)))
+					degraded = append(degraded, degradedTryOf(w.members[i], runs[w.members[i]], &o.Run, len(w.members)))
 				}
 			}
 			if ctx.Err() != nil {
 				return nil //nolint:nilerr // what has finished is still reported
 			}
 		}
-		pending, most = chooseRetries(setbacks, machine.isDisturbed, options.Observer)
+		pending, most = chooseRetries(degraded, machine.isDisturbed, options.Observer)
 	}
 	return nil
 }
 
-func (w *wave) carry(ctx context.Context, runs []plan.Run, options Options) ([]outcome, error) {
+func (w *wave) run(ctx context.Context, runs []plan.Run, options Options) ([]outcome, error) {
 	testbeds := make([]*testbed, len(w.members))
 	inParallel(len(testbeds), func(i int) { testbeds[i] = newTestbed(runs[w.members[i]].Drawn(), options) })
 	for _, t := range testbeds {
@@ -75,11 +75,11 @@ func (w *wave) carry(ctx context.Context, runs []plan.Run, options Options) ([]o
 	}
 	defer putOffCollection()()
 
-	pace := &pace{length: w.length, observer: options.Observer}
+	progress := &waveProgress{length: w.length, observer: options.Observer}
 	for _, place := range w.waiting.places {
-		pace.follow(testbeds[place])
+		progress.follow(testbeds[place])
 	}
-	stopTicking := pace.tick()
+	stopTicking := progress.tick()
 	err := live.Drive(ctx, driven...)
 	stopTicking()
 

@@ -46,7 +46,7 @@ func onMachine(t *testing.T, protocols, rates string) ([]plan.Run, *capacity) {
 	require.NoError(t, err)
 	p, err := plan.New(s, results.Live)
 	require.NoError(t, err)
-	return p.Runs, &capacity{cores: 1, limits: map[sprint]units.PacketRate{singleProbe: 10_000}}
+	return p.Runs, &capacity{cores: 1, limits: map[speedProbe]units.PacketRate{singleProbe: 10_000}}
 }
 
 const onTheWall = "{name: reno, receiver: linux}"
@@ -78,13 +78,13 @@ func TestRunsThatWaitTakeOnlyTheCoresThatOthersLeave(t *testing.T) {
 	loops := func(cores int, pending ...int) (all [][][]int) {
 		machine.cores = cores
 		for _, w := range formWaves(runs, pending, len(runs), 0, machine) {
-			dealt := w.loops()
-			for _, loop := range dealt {
+			distributed := w.loops()
+			for _, loop := range distributed {
 				for i, place := range loop {
 					loop[i] = w.members[place]
 				}
 			}
-			all = append(all, dealt)
+			all = append(all, distributed)
 		}
 		return all
 	}
@@ -116,20 +116,20 @@ func (w *warnings) OnWarning(message string) { w.text += message }
 func TestOnlyARetryThatCanHelpIsMade(t *testing.T) {
 	const ms = time.Millisecond
 	for name, c := range map[string]struct {
-		setback
+		degradedTry
 		most int // zero for no retry
 		says string
 	}{
-		"a spell that is over":   {setback{cause: blame.Host, company: 8, tolerance: 6 * ms}, 1, "trying again the runs"},
-		"a spell that goes on":   {setback{cause: blame.Host, company: 8, tolerance: 2 * ms}, 0, "still disturbed"},
-		"other processes":        {setback{cause: blame.OtherProcesses, company: 1, tolerance: 2 * ms}, 0, "still disturbed"},
-		"a brief run":            {setback{cause: blame.Pause, company: 1, tolerance: 2 * ms, brief: true}, 1, "trying again the runs"},
-		"too much beside it":     {setback{cause: blame.OwnLoad, company: 8, tolerance: 2 * ms}, 4, "with less beside them"},
-		"too much by itself":     {setback{cause: blame.OwnLoad, company: 1}, 0, "even alone"},
-		"drops in a waiting run": {setback{waited: true, brief: true, company: 8}, 0, ""},
+		"a spell that is over":   {degradedTry{cause: blame.Host, waveSize: 8, tolerance: 6 * ms}, 1, "trying again the runs"},
+		"a spell that goes on":   {degradedTry{cause: blame.Host, waveSize: 8, tolerance: 2 * ms}, 0, "still disturbed"},
+		"other processes":        {degradedTry{cause: blame.OtherProcesses, waveSize: 1, tolerance: 2 * ms}, 0, "still disturbed"},
+		"a brief run":            {degradedTry{cause: blame.Pause, waveSize: 1, tolerance: 2 * ms, brief: true}, 1, "trying again the runs"},
+		"too much beside it":     {degradedTry{cause: blame.OwnLoad, waveSize: 8, tolerance: 2 * ms}, 4, "with less beside them"},
+		"too much by itself":     {degradedTry{cause: blame.OwnLoad, waveSize: 1}, 0, "even alone"},
+		"drops in a waiting run": {degradedTry{waited: true, brief: true, waveSize: 8}, 0, ""},
 	} {
 		var said warnings
-		retries, most := chooseRetries([]setback{c.setback}, func(tolerance time.Duration) bool { return tolerance < 5*ms }, &said)
+		retries, most := chooseRetries([]degradedTry{c.degradedTry}, func(tolerance time.Duration) bool { return tolerance < 5*ms }, &said)
 		require.Len(t, retries, min(c.most, 1), name)
 		require.Equal(t, c.most, most, name)
 		require.Contains(t, said.text, c.says, name)

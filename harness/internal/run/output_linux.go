@@ -22,8 +22,8 @@ const (
 	tailLines    = 3
 )
 
-// printed is what a command has printed.
-type printed struct {
+// commandOutput is what a command has printed.
+type commandOutput struct {
 	output *os.File
 	// errors takes standard error. If it is the same file, it is opened anew, so that its offset tells where the last error ends.
 	errors   *os.File
@@ -49,7 +49,7 @@ func (t *testbed) keepOutput(index int, command *live.Command) (err error) {
 	return err
 }
 
-func (p *printed) close() {
+func (p *commandOutput) close() {
 	if p.reopened {
 		_ = p.errors.Close() // the folder closes those that it made
 	}

@@ -12,34 +12,34 @@ import (
 // briefRun is cheaper to try again than to find out whether that would help.
 const briefRun results.Seconds = 2
 
-// setback is a degraded try at a run.
-type setback struct {
+// degradedTry is a degraded try at a run.
+type degradedTry struct {
 	index     int // in the plan
 	cause     blame.Cause
-	company   int // the size of its wave
+	waveSize  int // the size of its wave
 	tolerance time.Duration
 	brief     bool
 	waited    bool
 }
 
-func setbackOf(index int, planned plan.Run, result *results.Run, company int) setback {
-	return setback{
-		index: index, cause: blame.Of(result), company: company, tolerance: tolerance(planned.ShortestRTT),
+func degradedTryOf(index int, planned plan.Run, result *results.Run, waveSize int) degradedTry {
+	return degradedTry{
+		index: index, cause: blame.Of(result), waveSize: waveSize, tolerance: tolerance(planned.ShortestRTT),
 		brief: result.Duration < briefRun, waited: result.Waited != nil,
 	}
 }
 
 // chooseRetries returns the runs that another try can help, and how many of them may go at once.
 // IsDisturbed tells whether an idle run with that tolerance would be degraded now.
-func chooseRetries(setbacks []setback, isDisturbed func(tolerance time.Duration) bool, observer Observer) (retries []int, most int) {
+func chooseRetries(degraded []degradedTry, isDisturbed func(tolerance time.Duration) bool, observer Observer) (retries []int, most int) {
 	var disturbed, overloaded int
 	crowded := 0 // the largest wave that was too large
-	for _, s := range setbacks {
+	for _, s := range degraded {
 		switch {
 		case s.waited: // its kernel dropped packets, whatever the time
 			continue
 		case s.brief:
-		case s.cause == blame.OwnLoad && s.company == 1:
+		case s.cause == blame.OwnLoad && s.waveSize == 1:
 			overloaded++
 			continue
 		case s.cause.IsExternal() && isDisturbed(s.tolerance):
@@ -48,7 +48,7 @@ func chooseRetries(setbacks []setback, isDisturbed func(tolerance time.Duration)
 		}
 		retries = append(retries, s.index)
 		if !s.cause.IsExternal() {
-			crowded = max(crowded, s.company)
+			crowded = max(crowded, s.waveSize)
 		}
 	}
 	warn := func(count int, text string) {

@@ -29,7 +29,7 @@ type testbed struct {
 	files       *folder
 	hosts       map[int]*live.Host // by node
 	commands    []results.Command
-	printed     []printed
+	printed     []commandOutput
 	controllers controllers
 	// stopSteering has a function for each socket on which the run can be steered.
 	stopSteering []func()
@@ -40,7 +40,7 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 	t := &testbed{
 		planned: planned, files: newFolder(planned.ID, options), memory: packetMemory().open(),
 		hosts:    map[int]*live.Host{},
-		commands: make([]results.Command, len(planned.Commands)), printed: make([]printed, len(planned.Commands)),
+		commands: make([]results.Command, len(planned.Commands)), printed: make([]commandOutput, len(planned.Commands)),
 	}
 	waits := planned.CanWait() && !options.wallClock
 	t.files.realTime = !waits

@@ -21,28 +21,28 @@ func tolerance(shortestRTT time.Duration) time.Duration { return max(leastTolera
 
 // judge returns the verdict on a run that finished, and its reason.
 func judge(report live.Report, shortestRTT time.Duration) (results.Verdict, string) {
-	allowed := brief(tolerance(shortestRTT))
+	allowed := rounded(tolerance(shortestRTT))
 	var faults []string
 	for _, loss := range report.Lost {
 		faults = append(faults, fmt.Sprintf("%d packets were lost outside the model, in the %s of %s", loss.Packets, loss.Place, loss.Host))
 	}
 	if report.Waits && faults == nil {
-		return results.Faithful, fmt.Sprintf("the clock waited %v for the machine, so every packet kept its schedule, and none was lost outside the model", brief(report.Waited))
+		return results.Faithful, fmt.Sprintf("the clock waited %v for the machine, so every packet kept its schedule, and none was lost outside the model", rounded(report.Waited))
 	}
 	if report.Stall > longestStall && !report.Waits {
-		faults = append(faults, fmt.Sprintf("the loop stalled for %v", brief(report.Stall)))
+		faults = append(faults, fmt.Sprintf("the loop stalled for %v", rounded(report.Stall)))
 	}
 	if report.Lateness.P99 > tolerance(shortestRTT) {
-		faults = append(faults, fmt.Sprintf("1%% of packets left %v late or more, where %v is allowed", brief(report.Lateness.P99), allowed))
+		faults = append(faults, fmt.Sprintf("1%% of packets left %v late or more, where %v is allowed", rounded(report.Lateness.P99), allowed))
 	}
 	if report.Pickup.P99 > tolerance(shortestRTT) {
-		faults = append(faults, fmt.Sprintf("1%% of packets may have waited %v to enter the model, where %v is allowed", brief(report.Pickup.P99), allowed))
+		faults = append(faults, fmt.Sprintf("1%% of packets may have waited %v to enter the model, where %v is allowed", rounded(report.Pickup.P99), allowed))
 	}
 	if len(faults) > 0 {
 		return results.Degraded, strings.Join(faults, "; ")
 	}
 	return results.Faithful, fmt.Sprintf("99%% of packets left within %v of schedule, where %v is allowed, and none was lost outside the model",
-		brief(report.Lateness.P99), allowed)
+		rounded(report.Lateness.P99), allowed)
 }
 
 // assess adds to a result how the machine carried its run.
@@ -63,8 +63,8 @@ func assess(result *results.Run, report live.Report, shortestRTT time.Duration) 
 	}
 }
 
-// brief keeps three or four digits.
-func brief(d time.Duration) time.Duration {
+// rounded keeps three or four digits.
+func rounded(d time.Duration) time.Duration {
 	step := time.Duration(1)
 	for d/step >= 1000 {
 		step *= 10

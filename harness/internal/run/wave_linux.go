@@ -19,8 +19,8 @@ type demand struct {
 	precise bool
 }
 
-// crew is the members of a wave that have one kind of clock. They share no loop with the others.
-type crew struct {
+// clockGroup is the members of a wave that have one kind of clock. They share no loop with the others.
+type clockGroup struct {
 	places []int // in the wave
 	shares []float64
 	share  float64
@@ -29,7 +29,7 @@ type crew struct {
 // wave is runs that go at once.
 type wave struct {
 	members         []int // indexes into the plan's runs
-	onWall, waiting crew
+	onWall, waiting clockGroup
 	cores           int
 	lone            bool // the runs on the wall clock need a lone loop
 	hosts           int
@@ -66,11 +66,14 @@ func waiting(runs []plan.Run, indexes []int, waits bool) []int {
 }
 
 func (w *wave) add(index int, run plan.Run, d demand) {
-	c := &w.waiting
+	group := &w.waiting
 	if !run.CanWait() {
-		c, w.lone = &w.onWall, w.lone || d.needsLoneLoop()
+		group = &w.onWall
+		w.lone = w.lone || d.needsLoneLoop()
 	}
-	c.places, c.shares, c.share = append(c.places, len(w.members)), append(c.shares, d.share), c.share+d.share
+	group.places = append(group.places, len(w.members))
+	group.shares = append(group.shares, d.share)
+	group.share += d.share
 	w.members, w.hosts = append(w.members, index), w.hosts+len(run.Hosts)
 	w.length = max(w.length, time.Duration(min(float64(run.Duration)*run.Dilate, 1<<60)))
 }
@@ -104,17 +107,17 @@ func (w *wave) wallLoops() int {
 	return max(int(min(math.Ceil(w.onWall.share), float64(w.cores))), 1)
 }
 
-// loops deals the members, by their places in the wave. Those that wait get the cores that are left.
+// loops distributes the members, by their places in the wave. Those that wait get the cores that are left.
 func (w *wave) loops() [][]int {
-	return append(w.onWall.deal(w.wallLoops()), w.waiting.deal(max(w.cores-w.wallLoops(), 1))...)
+	return append(w.onWall.distribute(w.wallLoops()), w.waiting.distribute(max(w.cores-w.wallLoops(), 1))...)
 }
 
-func (c crew) deal(count int) [][]int {
-	count = min(count, len(c.places))
+func (g clockGroup) distribute(count int) [][]int {
+	count = min(count, len(g.places))
 	loops, shares := make([][]int, count), make([]float64, count)
-	for i, place := range c.places {
+	for i, place := range g.places {
 		lightest := slices.Index(shares, slices.Min(shares))
-		loops[lightest], shares[lightest] = append(loops[lightest], place), shares[lightest]+c.shares[i]
+		loops[lightest], shares[lightest] = append(loops[lightest], place), shares[lightest]+g.shares[i]
 	}
 	return slices.DeleteFunc(loops, func(places []int) bool { return places == nil })
 }

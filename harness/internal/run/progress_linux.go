@@ -15,15 +15,15 @@ const (
 	lagReadings = 200
 )
 
-// pace reports the passing of a wave as work done.
-type pace struct {
+// waveProgress reports the passing of a wave as work done.
+type waveProgress struct {
 	length   time.Duration
 	observer Observer
 	began    time.Time
 	lag      atomic.Int64 // of the slowest run, behind the wall clock
 }
 
-func (p *pace) follow(t *testbed) {
+func (p *waveProgress) follow(t *testbed) {
 	if t.measured == nil {
 		return
 	}
@@ -38,7 +38,7 @@ func (p *pace) follow(t *testbed) {
 }
 
 // tick reports on stop whatever is left.
-func (p *pace) tick() (stop func()) {
+func (p *waveProgress) tick() (stop func()) {
 	p.began = time.Now()
 	ticker, stopped := time.NewTicker(progressTick), make(chan struct{})
 	var ticking sync.WaitGroup

@@ -13,15 +13,15 @@ import (
 	"github.com/wale/wale/internal/crash"
 )
 
-// conclusion is all that a run has measured.
-type conclusion struct {
+// measurements is all that a run has measured.
+type measurements struct {
 	results.Run
 	flows, links, rtts []series.Series
 }
 
 // conclude takes the figures of a run that is over. Failure is why its driver ended it, if so.
 // A panic leaves none, as it may have come between two counts.
-func conclude(planned plan.Run, run *measure.Run, failure error) (c conclusion) {
+func conclude(planned plan.Run, run *measure.Run, failure error) (c measurements) {
 	limit, isOvergrown := errors.AsType[overgrown](failure)
 	if _, crashed := errors.AsType[*crash.Error](failure); isOvergrown || !crashed {
 		if isOvergrown {
@@ -44,7 +44,7 @@ func conclude(planned plan.Run, run *measure.Run, failure error) (c conclusion) 
 		}
 		failure = cmp.Or(failure, err)
 	}
-	c = conclusion{Run: measure.Blank(planned)}
+	c = measurements{Run: measure.Blank(planned)}
 	c.Verdict, c.Reason = results.Failed, failure.Error()
 	return c
 }
