@@ -13,6 +13,7 @@ import (
 	"github.com/wale/wale/emulator/capture"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/internal/round"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
@@ -109,10 +110,10 @@ func (d *Disk) Forecast(runs []plan.Run, kept Capture) (line string) {
 	}
 	line = "the captures have no bound but the machine's speed"
 	if size < math.MaxInt64 {
-		line = fmt.Sprintf("the captures may take about %v%s", twoDigits(units.Bytes(size)), besides)
+		line = fmt.Sprintf("the captures may take about %v%s", round.TwoDigits(units.Bytes(size)), besides)
 	}
 	if room := d.room(); size > float64(room) {
-		return fmt.Sprintf("warning: %s, and the disk has room for %v of them. They stop there, which costs no figure; --pcap off makes none", line, twoDigits(room))
+		return fmt.Sprintf("warning: %s, and the disk has room for %v of them. They stop there, which costs no figure; --pcap off makes none", line, round.TwoDigits(room))
 	}
 	return line
 }
@@ -129,5 +130,5 @@ func (d *Disk) Account() string {
 	if size == 0 {
 		return ""
 	}
-	return fmt.Sprint("the captures take ", twoDigits(size))
+	return fmt.Sprint("the captures take ", round.TwoDigits(size))
 }

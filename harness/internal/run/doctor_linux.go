@@ -11,6 +11,7 @@ import (
 	"github.com/wale/wale/emulator/live"
 	"github.com/wale/wale/harness/internal/blame"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/internal/round"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/cputime"
 	"github.com/wale/wale/protocols/linux"
@@ -59,14 +60,14 @@ func Examine(ctx context.Context, say func(subject, finding string)) error {
 		say("load", "slow: the machine falls behind even an idle run")
 	}
 
-	machine := newCapacity(ctx)
-	speed, err := coreSpeed(ctx, plan.FullPackets(machine.limit(singleProbe)/units.PacketRate(singleProbe.headroom)))
+	capacity := newCapacity(ctx)
+	speed, err := coreSpeed(ctx, plan.FullPackets(capacity.limit(singleProbe)/units.PacketRate(singleProbe.headroom)))
 	if err != nil {
 		return err
 	}
-	say("our transports", fmt.Sprintf("faithful at any rate; a free core carries about %v/s, and beyond that the clock waits", twoDigits(speed)))
+	say("our transports", fmt.Sprintf("faithful at any rate; a free core carries about %v/s, and beyond that the clock waits", round.TwoDigits(speed)))
 
-	estimate := plan.FullPackets(machine.limit(offloadedProbe))
+	estimate := plan.FullPackets(capacity.limit(offloadedProbe))
 	highest, err := highestRate(estimate, func(rate units.Rate) (bool, error) { return holds(ctx, rate) })
 	finding := fmt.Sprintf("faithful up to %v/s", highest)
 	switch {
@@ -79,7 +80,7 @@ func Examine(ctx context.Context, say func(subject, finding string)) error {
 	case highest == 0:
 		finding = "faithful at no rate tried, as the machine is too slow"
 	}
-	say("kernel's TCP", fmt.Sprintf("%s (linux-reno, RTT %v); `wale run` warns from about %v/s", finding, 2*trialDelay, twoDigits(estimate)))
+	say("kernel's TCP", fmt.Sprintf("%s (linux-reno, RTT %v); `wale run` warns from about %v/s", finding, 2*trialDelay, round.TwoDigits(estimate)))
 	return nil
 }
 
@@ -97,7 +98,7 @@ func succeeded(result results.Run, err error) (results.Run, error) {
 // coreSpeed divides by processor time, which a busy machine hardly changes.
 func coreSpeed(ctx context.Context, guess units.Rate) (units.Rate, error) {
 	before := cputime.Own()
-	result, err := succeeded(probe(ctx, fmt.Sprintf("rate: %v, delay: 1ms", twoDigits(guess)), "cubic", trialDuration, Options{}))
+	result, err := succeeded(probe(ctx, fmt.Sprintf("rate: %v, delay: 1ms", round.TwoDigits(guess)), "cubic", trialDuration, Options{}))
 	if err != nil {
 		return 0, err
 	}
@@ -120,7 +121,7 @@ func holds(ctx context.Context, rate units.Rate) (bool, error) {
 // highestRate doubles or halves from a first guess, and then narrows down to a fifth.
 func highestRate(guess units.Rate, holds func(units.Rate) (bool, error)) (units.Rate, error) {
 	var held, failed units.Rate
-	rate := twoDigits(guess)
+	rate := round.TwoDigits(guess)
 	for range mostTrials {
 		ok, err := holds(rate)
 		switch {
@@ -131,7 +132,7 @@ func highestRate(guess units.Rate, holds func(units.Rate) (bool, error)) (units.
 		default:
 			failed = rate
 		}
-		rate = twoDigits((held + failed) / 2)
+		rate = round.TwoDigits((held + failed) / 2)
 		if failed == 0 {
 			rate = 2 * held
 		} else if failed-held <= failed/5 {

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/wale/wale/emulator/live"
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/results"
 )
@@ -21,15 +22,15 @@ type outcome struct {
 // Runs go in waves. Hosts are made before a wave and removed after it,
 // because either can stall the machine.
 func Live(ctx context.Context, runs []plan.Run, options Options) error {
-	machine := newCapacity(ctx)
-	machine.warnOfOverload(runs, options.Observer)
+	capacity := newCapacity(ctx)
+	capacity.warnOfOverload(runs, options.Observer)
 	pending := make([]int, len(runs))
 	for i := range pending {
 		pending[i] = i
 	}
 	most := len(runs)
 	for attempt := 1; len(pending) > 0; attempt++ {
-		waves := formWaves(runs, pending, most, options.Jobs, machine)
+		waves := formWaves(runs, pending, most, options.Jobs, capacity)
 		for _, w := range waves {
 			options.Observer.OnWorkAdded(w.length)
 		}
@@ -54,7 +55,7 @@ func Live(ctx context.Context, runs []plan.Run, options Options) error {
 				return nil //nolint:nilerr // what has finished is still reported
 			}
 		}
-		pending, most = chooseRetries(degraded, machine.isDisturbed, options.Observer)
+		pending, most = chooseRetries(degraded, capacity.isDisturbed, options.Observer)
 	}
 	return nil
 }
@@ -73,7 +74,7 @@ func (w *wave) run(ctx context.Context, runs []plan.Run, options Options) ([]out
 		}
 		driven = append(driven, group)
 	}
-	defer putOffCollection()()
+	defer machine.PutOffCollection()()
 
 	progress := &waveProgress{length: w.length, observer: options.Observer}
 	for _, place := range w.waiting.places {

@@ -52,9 +52,9 @@ func onMachine(t *testing.T, protocols, rates string) ([]plan.Run, *capacity) {
 const onTheWall = "{name: reno, receiver: linux}"
 
 func TestWavesFollowTheMachineOrTheUser(t *testing.T) {
-	runs, machine := onMachine(t, onTheWall, "4Mbit, 8Mbit, 32Mbit, 12Mbit, 1Gbit, 1Mbit")
+	runs, capacity := onMachine(t, onTheWall, "4Mbit, 8Mbit, 32Mbit, 12Mbit, 1Gbit, 1Mbit")
 	members := func(most, jobs int) (all [][]int) {
-		for _, w := range formWaves(runs, []int{0, 1, 2, 3, 4, 5}, most, jobs, machine) {
+		for _, w := range formWaves(runs, []int{0, 1, 2, 3, 4, 5}, most, jobs, capacity) {
 			all = append(all, w.members)
 		}
 		return all
@@ -62,22 +62,22 @@ func TestWavesFollowTheMachineOrTheUser(t *testing.T) {
 	require.Equal(t, [][]int{{0, 1, 2}, {3}, {4}, {5}}, members(6, 0))
 	require.Equal(t, [][]int{{0, 1, 2, 3, 4}, {5}}, members(6, 5))
 	require.Equal(t, [][]int{{0, 1}, {2, 3}, {4, 5}}, members(2, 5), "a retry has less beside it")
-	machine.cores = 2
+	capacity.cores = 2
 	require.Equal(t, [][]int{{0, 1, 2, 3}, {4}, {5}}, members(6, 0))
 }
 
 func TestAWaveTakesASecondLoopOnlyIfItNeedsOne(t *testing.T) {
-	runs, machine := onMachine(t, onTheWall, "4Mbit, 8Mbit, 32Mbit, 12Mbit")
-	machine.cores = 4
-	require.Equal(t, [][]int{{0, 1, 2}}, formWaves(runs, []int{0, 1, 2}, 4, 0, machine)[0].loops())
-	require.Equal(t, [][]int{{0, 2}, {1, 3}}, formWaves(runs, []int{0, 1, 2, 3}, 4, 0, machine)[0].loops())
+	runs, capacity := onMachine(t, onTheWall, "4Mbit, 8Mbit, 32Mbit, 12Mbit")
+	capacity.cores = 4
+	require.Equal(t, [][]int{{0, 1, 2}}, formWaves(runs, []int{0, 1, 2}, 4, 0, capacity)[0].loops())
+	require.Equal(t, [][]int{{0, 2}, {1, 3}}, formWaves(runs, []int{0, 1, 2, 3}, 4, 0, capacity)[0].loops())
 }
 
 func TestRunsThatWaitTakeOnlyTheCoresThatOthersLeave(t *testing.T) {
-	runs, machine := onMachine(t, "reno, "+onTheWall, "8Mbit, 16Mbit, 1Gbit")
+	runs, capacity := onMachine(t, "reno, "+onTheWall, "8Mbit, 16Mbit, 1Gbit")
 	loops := func(cores int, pending ...int) (all [][][]int) {
-		machine.cores = cores
-		for _, w := range formWaves(runs, pending, len(runs), 0, machine) {
+		capacity.cores = cores
+		for _, w := range formWaves(runs, pending, len(runs), 0, capacity) {
 			distributed := w.loops()
 			for _, loop := range distributed {
 				for i, place := range loop {
@@ -95,12 +95,12 @@ func TestRunsThatWaitTakeOnlyTheCoresThatOthersLeave(t *testing.T) {
 }
 
 func TestOverloadSaysWhatWillComeOfIt(t *testing.T) {
-	runs, machine := onMachine(t, onTheWall+", reno", "120Mbit, 1Gbit, unlimited")
+	runs, capacity := onMachine(t, onTheWall+", reno", "120Mbit, 1Gbit, unlimited")
 	for i, want := range []string{
 		"", "1000 Mbit/s, and this machine keeps about 120 Mbit/s of them faithful; lower the rate", "the machine will be its bottleneck",
 		"", "its clock will wait for the machine and it will take about 4 times as long", "its clock will wait for the machine, perhaps for long",
 	} {
-		warning := machine.overload(runs[i].Case)
+		warning := capacity.overload(runs[i].Case)
 		require.Contains(t, warning, want)
 		require.Equal(t, want == "", warning == "", warning)
 	}

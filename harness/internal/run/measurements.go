@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/series"
@@ -22,9 +23,9 @@ type measurements struct {
 // conclude takes the figures of a run that is over. Failure is why its driver ended it, if so.
 // A panic leaves none, as it may have come between two counts.
 func conclude(planned plan.Run, run *measure.Run, failure error) (c measurements) {
-	limit, isOvergrown := errors.AsType[overgrown](failure)
-	if _, crashed := errors.AsType[*crash.Error](failure); isOvergrown || !crashed {
-		if isOvergrown {
+	limit, isOutOfMemory := errors.AsType[machine.MemoryError](failure)
+	if _, crashed := errors.AsType[*crash.Error](failure); isOutOfMemory || !crashed {
+		if isOutOfMemory {
 			failure = limit
 		}
 		// Reading the figures calls on queues and protocols too.
@@ -36,7 +37,7 @@ func conclude(planned plan.Run, run *measure.Run, failure error) (c measurements
 			c.flows, c.links, c.rtts = run.Series()
 		})
 		if err == nil {
-			if isOvergrown {
+			if isOutOfMemory {
 				fullest := slices.MaxFunc(c.Links, func(a, b results.Link) int { return cmp.Compare(a.Held, b.Held) })
 				c.Reason += fmt.Sprintf("; %s → %s held %d after %.3g s, so give it a smaller buffer or less load", fullest.From, fullest.To, fullest.Held, c.Duration)
 			}

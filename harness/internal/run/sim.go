@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/results"
@@ -31,10 +32,10 @@ func Sim(ctx context.Context, runs []plan.Run, options Options) {
 	for range min(cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)), len(runs)) {
 		workers.Go(func() {
 			for i := int(taken.Add(1)) - 1; i < len(runs) && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
-				memory := packetMemory().open()
+				memory := machine.OpenMemoryShare()
 				simulate(ctx, runs[i].Drawn(), options, memory)
-				memory.close()
-				if memory.taken > memory.pool.limit/4 {
+				memory.Close()
+				if memory.Taken() > memory.Limit()/4 {
 					runtime.GC() // or the next run's packets would come on top
 				}
 			}
@@ -43,12 +44,12 @@ func Sim(ctx context.Context, runs []plan.Run, options Options) {
 	workers.Wait()
 }
 
-func simulate(ctx context.Context, planned plan.Run, options Options, memory *allowance) {
+func simulate(ctx context.Context, planned plan.Run, options Options, memory *machine.MemoryShare) {
 	files := newFolder(planned.ID, options)
 	var run *measure.Run
 	var reached time.Duration
 	failure := crash.Catch(func() {
-		run = measure.NewRun(planned, measure.Payload(options.Capture != CaptureOff), memory.grow)
+		run = measure.NewRun(planned, measure.Payload(options.Capture != CaptureOff), memory.Grow)
 		for _, host := range planned.Hosts {
 			run.Nodes[host.Node].SetTap(files.tap(planned.Nodes[host.Node]))
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/emulator/live"
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/results"
@@ -24,7 +25,7 @@ type testbed struct {
 	planned     plan.Run
 	measured    *measure.Run // nil if making it has panicked
 	setUpErr    error
-	memory      *allowance
+	memory      *machine.MemoryShare
 	live        *live.Run
 	files       *folder
 	hosts       map[int]*live.Host // by node
@@ -38,7 +39,7 @@ type testbed struct {
 // newTestbed fails the run if it cannot be set up.
 func newTestbed(planned plan.Run, options Options) *testbed {
 	t := &testbed{
-		planned: planned, files: newFolder(planned.ID, options), memory: packetMemory().open(),
+		planned: planned, files: newFolder(planned.ID, options), memory: machine.OpenMemoryShare(),
 		hosts:    map[int]*live.Host{},
 		commands: make([]results.Command, len(planned.Commands)), printed: make([]commandOutput, len(planned.Commands)),
 	}
@@ -46,10 +47,10 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 	t.files.realTime = !waits
 	network := emulator.NewNetwork(emulator.Config{}) // for the loop to find stopped
 	err := crash.Catch(func() {
-		t.measured = measure.NewRun(planned, measure.RealPayload, t.memory.grow)
+		t.measured = measure.NewRun(planned, measure.RealPayload, t.memory.Grow)
 		network = t.measured.Network
 		if !waits {
-			network.Reserve(min(planned.PathPackets, int(t.memory.pool.limit/reservedPart/network.MTU())))
+			network.Reserve(min(planned.PathPackets, int(t.memory.Limit()/reservedPart/network.MTU())))
 		}
 	})
 	network.Clock().NewTimer(func(units.Time) { t.files.setEpoch(time.Now()) }).Set(0)
@@ -140,7 +141,7 @@ func (t *testbed) close() outcome {
 	}
 	report := t.live.Report()
 	result := conclude(t.planned, t.measured, withFlags(cmp.Or(t.setUpErr, report.Err)))
-	t.memory.close()
+	t.memory.Close()
 	result.Offload, result.Commands = t.planned.Offload, t.commands
 	if g := t.planned.Gateway; g != nil {
 		for _, f := range g.Forwards {

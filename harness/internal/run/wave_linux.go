@@ -38,7 +38,7 @@ type wave struct {
 
 // formWaves fills each wave with at most most runs: jobs of them, or if that is zero, as
 // many as the machine holds.
-func formWaves(runs []plan.Run, pending []int, most, jobs int, machine *capacity) []wave {
+func formWaves(runs []plan.Run, pending []int, most, jobs int, capacity *capacity) []wave {
 	most = min(most, len(pending))
 	if jobs > 0 {
 		most = min(most, jobs)
@@ -49,11 +49,11 @@ func formWaves(runs []plan.Run, pending []int, most, jobs int, machine *capacity
 	for _, index := range pending {
 		run, d := runs[index], demand{}
 		if most > 1 {
-			d = machine.demandOf(run.Case)
+			d = capacity.demandOf(run.Case)
 		}
 		last := len(waves) - 1
 		if last < 0 || len(waves[last].members) == most || (jobs == 0 && !waves[last].holds(run, d)) {
-			waves, last = append(waves, wave{cores: machine.cores}), last+1
+			waves, last = append(waves, wave{cores: capacity.cores}), last+1
 		}
 		waves[last].add(index, run, d)
 	}

@@ -1,4 +1,4 @@
-package run
+package machine
 
 import (
 	"runtime"
@@ -19,8 +19,8 @@ var collector struct {
 	usualLimit          int64
 }
 
-// putOffCollection collects garbage now, rather than during a wave.
-func putOffCollection() (resume func()) {
+// PutOffCollection collects garbage now, rather than during a wave.
+func PutOffCollection() (resume func()) {
 	runtime.GC()
 	collector.Lock()
 	defer collector.Unlock()

@@ -1,6 +1,6 @@
 //go:build !linux
 
-package run
+package machine
 
 import "github.com/wale/wale/units"
 
