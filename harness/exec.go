@@ -9,6 +9,7 @@ import (
 	"github.com/wale/wale/harness/internal/blame"
 	"github.com/wale/wale/harness/internal/report"
 	"github.com/wale/wale/harness/internal/run"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/progress"
@@ -110,7 +111,7 @@ func execUnsaved(ctx context.Context, s *scenario.Scenario, options *Options) (r
 	for _, warning := range planned.Warnings() {
 		only.OnWarning(warning)
 	}
-	err = run.Live(ctx, planned.Runs, run.Options{Capture: run.CaptureOff, Observer: only, Attached: true})
+	err = run.Live(ctx, planned.Runs, run.Options{Capture: runfolder.CaptureOff, Observer: only, Attached: true})
 	return only.result, errors.Join(err, ctx.Err())
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/run"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/plaintext"
 )
@@ -66,7 +67,7 @@ func (s *Scenario) Explain() (string, error) {
 	for _, warning := range slices.Concat(planned.Warnings(), neverMeasured(s.parsed, planned), planned.UnusedWarnings()) {
 		line("warning: %s", warning)
 	}
-	if forecast := run.NewDisk(".", inLiveMode.Runs).Forecast(inLiveMode.Runs, run.CaptureHeaders); forecast != "" {
+	if forecast := runfolder.NewDisk(".", inLiveMode.Runs).Forecast(inLiveMode.Runs, runfolder.CaptureHeaders); forecast != "" {
 		line("%s", forecast)
 	}
 	if err := plan.Consent(inLiveMode.Cases); err != nil {

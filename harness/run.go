@@ -9,6 +9,7 @@ import (
 
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/run"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
@@ -21,9 +22,9 @@ type Capture string
 
 // The choices.
 const (
-	CaptureOff     = Capture(run.CaptureOff)
-	CaptureHeaders = Capture(run.CaptureHeaders)
-	CaptureFull    = Capture(run.CaptureFull)
+	CaptureOff     = Capture(runfolder.CaptureOff)
+	CaptureHeaders = Capture(runfolder.CaptureHeaders)
+	CaptureFull    = Capture(runfolder.CaptureFull)
 )
 
 // Options says how to run a scenario. The zero value runs it live.
@@ -113,8 +114,8 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 		w.Println(fmt.Sprintf("resuming: %d of %d runs are left", len(pending), w.planned))
 	}
 	chosen := run.Options{
-		Dir: w.folder.Dir, Jobs: options.Jobs, Retries: options.Retries, Capture: run.Capture(options.Capture), Observer: w, Attached: options.attached,
-		Disk: run.NewDisk(w.folder.Dir, pending),
+		Dir: w.folder.Dir, Jobs: options.Jobs, Retries: options.Retries, Capture: runfolder.Capture(options.Capture), Observer: w, Attached: options.attached,
+		Disk: runfolder.NewDisk(w.folder.Dir, pending),
 	}
 	w.note(chosen.Disk.Forecast(pending, chosen.Capture))
 	if options.Mode == results.Sim {

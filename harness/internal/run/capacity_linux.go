@@ -10,6 +10,7 @@ import (
 
 	"github.com/wale/wale/harness/internal/blame"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
@@ -101,7 +102,7 @@ func probe(ctx context.Context, link, protocol string, duration time.Duration, o
 		return results.Run{}, err
 	}
 	alone := wave{members: []int{0}, onWall: clockGroup{places: []int{0}, shares: []float64{0}}, lone: true}
-	options.Capture, options.Observer = CaptureOff, Unobserved{}
+	options.Capture, options.Observer = runfolder.CaptureOff, Unobserved{}
 	outcomes, err := alone.run(ctx, p.Runs, options)
 	return outcomes[0].Run, cmp.Or(err, ctx.Err())
 }

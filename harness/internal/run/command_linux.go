@@ -19,7 +19,7 @@ func (t *testbed) addCommand(index int) error {
 	*result = results.Command{Name: planned.Name, Host: t.planned.Nodes[planned.Host], Background: planned.Background}
 	command := live.Command{
 		Script: planned.Script, Env: environmentOf(t.planned.Params), Start: units.At(planned.Start),
-		Attached: index == 0 && t.files.options.Attached, Linger: planned.Background,
+		Attached: index == 0 && t.options.Attached, Linger: planned.Background,
 	}
 	if planned.WaitFor != nil {
 		command.After = t.hosts[*planned.WaitFor]

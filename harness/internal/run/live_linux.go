@@ -85,7 +85,7 @@ func (w *wave) run(ctx context.Context, runs []plan.Run, options Options) ([]out
 	stopTicking()
 
 	outcomes := make([]outcome, len(testbeds))
-	inParallel(len(testbeds), func(i int) { testbeds[i].files.endCaptures() })
+	inParallel(len(testbeds), func(i int) { testbeds[i].files.EndCaptures() })
 	inParallel(len(testbeds), func(i int) { outcomes[i] = testbeds[i].close() })
 	return outcomes, err
 }

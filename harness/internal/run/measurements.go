@@ -9,7 +9,7 @@ import (
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
-	"github.com/wale/wale/harness/internal/series"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/crash"
 )
@@ -17,12 +17,12 @@ import (
 // measurements is all that a run has measured.
 type measurements struct {
 	results.Run
-	flows, links, rtts []series.Series
+	series runfolder.Series
 }
 
 // conclude takes the figures of a run that is over. Failure is why its driver ended it, if so.
 // A panic leaves none, as it may have come between two counts.
-func conclude(planned plan.Run, run *measure.Run, failure error) (c measurements) {
+func conclude(planned plan.Run, run *measure.Run, failure error) (m measurements) {
 	limit, isOutOfMemory := errors.AsType[machine.MemoryError](failure)
 	if _, crashed := errors.AsType[*crash.Error](failure); isOutOfMemory || !crashed {
 		if isOutOfMemory {
@@ -33,19 +33,25 @@ func conclude(planned plan.Run, run *measure.Run, failure error) (c measurements
 			if failure != nil {
 				run.Fail(failure)
 			}
-			c.Run = run.Result()
-			c.flows, c.links, c.rtts = run.Series()
+			m.Run = run.Result()
+			m.series.Flows, m.series.Links, m.series.RTTs = run.Series()
 		})
 		if err == nil {
 			if isOutOfMemory {
-				fullest := slices.MaxFunc(c.Links, func(a, b results.Link) int { return cmp.Compare(a.Held, b.Held) })
-				c.Reason += fmt.Sprintf("; %s → %s held %d after %.3g s, so give it a smaller buffer or less load", fullest.From, fullest.To, fullest.Held, c.Duration)
+				fullest := slices.MaxFunc(m.Links, func(a, b results.Link) int { return cmp.Compare(a.Held, b.Held) })
+				m.Reason += fmt.Sprintf("; %s → %s held %d after %.3g s, so give it a smaller buffer or less load", fullest.From, fullest.To, fullest.Held, m.Duration)
 			}
-			return c
+			return m
 		}
 		failure = cmp.Or(failure, err)
 	}
-	c = measurements{Run: measure.Blank(planned)}
-	c.Verdict, c.Reason = results.Failed, failure.Error()
-	return c
+	m = measurements{Run: measure.Blank(planned)}
+	m.Verdict, m.Reason = results.Failed, failure.Error()
+	return m
+}
+
+// save closes the run's files, whose captures have ended.
+func (m *measurements) save(files *runfolder.Folder, finished bool) error {
+	m.CaptureMissed = files.Missed()
+	return files.Close(m.series, finished)
 }

@@ -34,13 +34,13 @@ type commandOutput struct {
 func (t *testbed) keepOutput(index int, command *live.Command) (err error) {
 	planned, result, p := &t.planned.Commands[index], &t.commands[index], &t.printed[index]
 	name := slug.Join(strconv.Itoa(index+1), planned.Name)
-	if p.output, err = t.files.create(name + ".out"); err != nil {
+	if p.output, err = t.files.Create(name + ".out"); err != nil {
 		return err
 	}
-	result.Output = t.files.relative(name + ".out")
+	result.Output = t.files.Relative(name + ".out")
 	if len(planned.Metrics) > 0 {
-		p.errors, err = t.files.create(name + ".err")
-		result.Errors = t.files.relative(name + ".err")
+		p.errors, err = t.files.Create(name + ".err")
+		result.Errors = t.files.Relative(name + ".err")
 	} else if _, err = unix.FcntlInt(p.output.Fd(), unix.F_SETFL, unix.O_APPEND); err == nil {
 		p.errors, err = os.OpenFile(fmt.Sprint("/proc/self/fd/", p.output.Fd()), os.O_RDWR|os.O_APPEND, 0)
 		p.reopened = err == nil
@@ -68,7 +68,7 @@ func (t *testbed) failureOf(index int) error {
 	if end != "" {
 		err = fmt.Errorf("%w, after %q", err, end)
 	}
-	if t.files.options.Dir != "" {
+	if t.options.Dir != "" {
 		err = fmt.Errorf("%w; its output is in %s", err, strings.TrimSuffix(command.Output+" and "+command.Errors, " and "))
 	}
 	return err

@@ -4,6 +4,7 @@ package run
 import (
 	"time"
 
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
 )
 
@@ -15,15 +16,19 @@ type Options struct {
 	Jobs int
 	// Retries is how often a degraded run is tried again.
 	Retries int
-	Capture Capture
+	Capture runfolder.Capture
 	// Disk is that of Dir. Captures need it.
-	Disk *Disk
+	Disk *runfolder.Disk
 	// Attached gives each run's first command this process's standard streams and terminal.
 	Attached bool
 	// Observer may be called from several goroutines at once.
 	Observer Observer
 
 	wallClock bool // keeps a clock from waiting, to measure the machine
+}
+
+func (o Options) openFolder(id string, realTime bool) *runfolder.Folder {
+	return runfolder.Open(id, runfolder.Config{Dir: o.Dir, Capture: o.Capture, Disk: o.Disk, RealTime: realTime, Warn: o.Observer.OnWarning})
 }
 
 // Observer follows the work. Work is measured in the time that runs last.

@@ -8,6 +8,7 @@ import (
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/emulator/live"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
@@ -25,7 +26,7 @@ type Session struct {
 
 // Start returns once the run is under way.
 func Start(planned plan.Run) (*Session, error) {
-	s := &Session{testbed: newTestbed(planned.Drawn(), Options{Capture: CaptureOff, Observer: Unobserved{}}), ended: make(chan struct{})}
+	s := &Session{testbed: newTestbed(planned.Drawn(), Options{Capture: runfolder.CaptureOff, Observer: Unobserved{}}), ended: make(chan struct{})}
 	if err := s.testbed.setUpErr; err != nil {
 		s.testbed.close()
 		return nil, err

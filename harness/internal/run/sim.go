@@ -11,6 +11,7 @@ import (
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/crash"
 	"github.com/wale/wale/units"
@@ -45,13 +46,13 @@ func Sim(ctx context.Context, runs []plan.Run, options Options) {
 }
 
 func simulate(ctx context.Context, planned plan.Run, options Options, memory *machine.MemoryShare) {
-	files := newFolder(planned.ID, options)
+	files := options.openFolder(planned.ID, false)
 	var run *measure.Run
 	var reached time.Duration
 	failure := crash.Catch(func() {
-		run = measure.NewRun(planned, measure.Payload(options.Capture != CaptureOff), memory.Grow)
+		run = measure.NewRun(planned, measure.Payload(options.Capture != runfolder.CaptureOff), memory.Grow)
 		for _, host := range planned.Hosts {
-			run.Nodes[host.Node].SetTap(files.tap(planned.Nodes[host.Node]))
+			run.Nodes[host.Node].SetTap(files.Tap(planned.Nodes[host.Node]))
 		}
 		for i, f := range planned.Flows {
 			flow, sender, receiver := run.Ends(i)
@@ -73,14 +74,14 @@ func simulate(ctx context.Context, planned plan.Run, options Options, memory *ma
 		options.Observer.OnWorkDone(planned.Duration - reached)
 		reached = planned.Duration
 	}
-	c := conclude(planned, run, failure)
-	if c.Verdict == "" {
-		c.Verdict, c.Reason = results.Faithful, "virtual time"
+	result := conclude(planned, run, failure)
+	if result.Verdict == "" {
+		result.Verdict, result.Reason = results.Faithful, "virtual time"
 	}
-	files.endCaptures()
+	files.EndCaptures()
 	finished := reached == planned.Duration
-	err := files.close(&c, finished)
+	err := result.save(files, finished)
 	if finished {
-		options.Observer.OnResult(c.Run, err)
+		options.Observer.OnResult(result.Run, err)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/crash"
 	"github.com/wale/wale/units"
@@ -23,11 +24,12 @@ const reservedPart = 64
 // testbed is one live run with its hosts.
 type testbed struct {
 	planned     plan.Run
+	options     Options
 	measured    *measure.Run // nil if making it has panicked
 	setUpErr    error
 	memory      *machine.MemoryShare
 	live        *live.Run
-	files       *folder
+	files       *runfolder.Folder
 	hosts       map[int]*live.Host // by node
 	commands    []results.Command
 	printed     []commandOutput
@@ -38,13 +40,12 @@ type testbed struct {
 
 // newTestbed fails the run if it cannot be set up.
 func newTestbed(planned plan.Run, options Options) *testbed {
+	waits := planned.CanWait() && !options.wallClock
 	t := &testbed{
-		planned: planned, files: newFolder(planned.ID, options), memory: machine.OpenMemoryShare(),
+		planned: planned, options: options, files: options.openFolder(planned.ID, !waits), memory: machine.OpenMemoryShare(),
 		hosts:    map[int]*live.Host{},
 		commands: make([]results.Command, len(planned.Commands)), printed: make([]commandOutput, len(planned.Commands)),
 	}
-	waits := planned.CanWait() && !options.wallClock
-	t.files.realTime = !waits
 	network := emulator.NewNetwork(emulator.Config{}) // for the loop to find stopped
 	err := crash.Catch(func() {
 		t.measured = measure.NewRun(planned, measure.RealPayload, t.memory.Grow)
@@ -53,7 +54,7 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 			network.Reserve(min(planned.PathPackets, int(t.memory.Limit()/reservedPart/network.MTU())))
 		}
 	})
-	network.Clock().NewTimer(func(units.Time) { t.files.setEpoch(time.Now()) }).Set(0)
+	network.Clock().NewTimer(func(units.Time) { t.files.SetEpoch(time.Now()) }).Set(0)
 	t.live = live.NewRun(network, live.Config{Duration: planned.Duration, Dilation: planned.Dilate, Offload: planned.Offload, Waits: waits})
 	repeat := func(count int, add func(index int) error) {
 		for i := 0; i < count && err == nil; i++ {
@@ -84,7 +85,7 @@ func (t *testbed) addHost(index int) (err error) {
 	}
 	t.hosts[host.Node], err = t.live.AddHost(t.measured.Nodes[host.Node], live.HostConfig{
 		Peers: peers, Rebinds: t.planned.Rebinds,
-		Window: host.Window, NoSACK: host.NoSACK, ECN: t.planned.ECN, Programs: t.planned.Open, Tap: t.files.tap(t.planned.Nodes[host.Node]),
+		Window: host.Window, NoSACK: host.NoSACK, ECN: t.planned.ECN, Programs: t.planned.Open, Tap: t.files.Tap(t.planned.Nodes[host.Node]),
 	})
 	return err
 }
@@ -151,6 +152,6 @@ func (t *testbed) close() outcome {
 	}
 	assess(&result.Run, report, t.planned.ShortestRTT)
 	interrupted := errors.Is(report.Err, context.Canceled) || errors.Is(report.Err, context.DeadlineExceeded)
-	err := t.files.close(&result, !interrupted)
+	err := result.save(t.files, !interrupted)
 	return outcome{Run: result.Run, filesErr: err, interrupted: interrupted}
 }

@@ -1,0 +1,199 @@
+// Package runfolder writes the files of one run while it is under way: its captures, what its commands
+// print, and its time series. folder.go has those, and disk.go the room that all runs share.
+package runfolder
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/emulator/capture"
+	"github.com/wale/wale/harness/internal/series"
+	"github.com/wale/wale/harness/internal/store"
+	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/units"
+)
+
+// Capture is how much of each packet goes into the pcaps.
+type Capture string
+
+// The choices.
+const (
+	CaptureOff     Capture = "off"
+	CaptureHeaders Capture = "headers"
+	CaptureFull    Capture = "full"
+)
+
+const captureExtension = ".pcap"
+
+// Config says where a run's files go, and which it has.
+type Config struct {
+	// Dir is the results folder. If it is empty, no file is kept.
+	Dir     string
+	Capture Capture
+	// Disk is that of Dir. Captures need it.
+	Disk *Disk
+	// RealTime has a capture miss packets rather than hold the run up.
+	RealTime bool
+	// Warn hears once of each cause for which captures miss packets.
+	Warn func(message string)
+}
+
+// Folder holds the open files of one run. It exists on disk once it has one.
+type Folder struct {
+	config   Config
+	id       string
+	earlier  string                   // where an earlier try's files are, if any
+	captures map[string]*capture.File // by path
+	missed   int64                    // by the captures
+	outputs  []*os.File
+	errs     []error // of opening files
+}
+
+// Open sets aside what an earlier try at the run has left, whose figures stand until this one has finished.
+func Open(id string, config Config) *Folder {
+	f := &Folder{config: config, id: id, captures: map[string]*capture.File{}}
+	if config.Dir == "" {
+		return f
+	}
+	aside := filepath.Join(config.Dir, id+store.Partial)
+	f.errs = append(f.errs, os.RemoveAll(aside)) // after a SIGKILL
+	if err := os.Rename(f.path(""), aside); !errors.Is(err, fs.ErrNotExist) && f.noting(err) == nil {
+		f.earlier = aside
+	}
+	return f
+}
+
+// keepOneTry goes back to the earlier try, if there is one and this one did not finish.
+func (f *Folder) keepOneTry(finished bool) error {
+	switch {
+	case f.earlier == "":
+		return nil
+	case finished:
+		return os.RemoveAll(f.earlier)
+	}
+	return errors.Join(os.RemoveAll(f.path("")), os.Rename(f.earlier, f.path("")))
+}
+
+// noting returns err, and keeps it for Close.
+func (f *Folder) noting(err error) error {
+	f.errs = append(f.errs, err)
+	return err
+}
+
+// Relative returns the name of a file as the results give it.
+func (f *Folder) Relative(name string) string { return path.Join(results.RunsFolder, f.id, name) }
+
+func (f *Folder) path(name string) string { return filepath.Join(f.config.Dir, f.Relative(name)) }
+
+func (f *Folder) prepare(name string) (string, error) {
+	full := f.path(name)
+	return full, os.MkdirAll(filepath.Dir(full), 0o777)
+}
+
+// Tap returns nil if nothing is captured. No fault of a capture is one of the run.
+func (f *Folder) Tap(host string) emulator.PacketFunc {
+	config := capture.Config{RealTime: f.config.RealTime, Budget: f.config.Disk}
+	switch f.config.Capture {
+	case CaptureHeaders:
+		config.SnapLength = capture.Headers
+	case CaptureFull:
+	default:
+		return nil
+	}
+	name, err := f.prepare(host + captureExtension)
+	var file *capture.File
+	if err == nil {
+		file, err = capture.Create(name, config)
+	}
+	if err != nil {
+		f.warnOfCaptures(err)
+		return func(units.Time, []byte) { f.missed++ }
+	}
+	f.captures[name] = file
+	return file.Tap
+}
+
+func (f *Folder) warnOfCaptures(cause error) {
+	if pathErr, ok := errors.AsType[*fs.PathError](cause); ok {
+		cause = pathErr.Err
+	}
+	if f.config.Disk.isFirstWarning(cause.Error()) {
+		f.config.Warn(fmt.Sprintf("from run %s on, captures may miss packets: %v", f.id, cause))
+	}
+}
+
+// EndCaptures comes before Close, also for the runs beside this one, since it may make room for them.
+func (f *Folder) EndCaptures() {
+	for name, file := range f.captures {
+		missed, err := file.Close()
+		f.missed += missed
+		if err != nil {
+			f.warnOfCaptures(err)
+		} else if missed > 0 {
+			f.warnOfCaptures(errors.New("the disk was too slow"))
+		}
+		// A quota shows only when it is reached, and by then the figures have no room.
+		if store.IsFull(err) {
+			f.config.Disk.refuseAll()
+			_ = os.Remove(name)
+		}
+	}
+}
+
+// SetEpoch tells the captures when the run's clock was at zero.
+func (f *Folder) SetEpoch(epoch time.Time) {
+	for _, file := range f.captures {
+		file.SetEpoch(epoch)
+	}
+}
+
+// Create returns a file without a name if there is no results folder.
+func (f *Folder) Create(name string) (file *os.File, err error) {
+	if f.config.Dir == "" {
+		if file, err = os.CreateTemp("", "wale"); err == nil {
+			err = os.Remove(file.Name())
+		}
+	} else if name, err = f.prepare(name); err == nil {
+		// Appending, a command's two streams can share it.
+		file, err = os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_TRUNC|os.O_APPEND, 0o666)
+	}
+	if f.noting(err) == nil {
+		f.outputs = append(f.outputs, file)
+	}
+	return file, err
+}
+
+func (f *Folder) save(kind series.File, content []series.Series) error {
+	if len(content) == 0 || f.config.Dir == "" {
+		return nil
+	}
+	file, err := f.Create(kind.Name)
+	if err != nil {
+		return err
+	}
+	return kind.Write(file, content)
+}
+
+// Missed returns how many packets the captures lack. It is final after EndCaptures.
+func (f *Folder) Missed() int64 { return f.missed }
+
+// Series are the time series of a run.
+type Series struct{ Flows, Links, RTTs []series.Series }
+
+// Close adds the time series. It fails if any file but a capture could not be written.
+// A try that has not finished gives way to an earlier one.
+func (f *Folder) Close(all Series, finished bool) error {
+	errs := []error{f.save(series.Flows, all.Flows), f.save(series.Links, all.Links), f.save(series.RTTs, all.RTTs)}
+	for _, file := range f.outputs {
+		errs = append(errs, file.Close())
+	}
+	errs = append(errs, f.keepOneTry(finished))
+	return errors.Join(slices.Concat(f.errs, errs)...)
+}
