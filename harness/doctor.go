@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/run"
 )
 
@@ -14,12 +15,12 @@ import (
 // That takes about 20 seconds.
 func Doctor(ctx context.Context, w io.Writer) error {
 	say := func(subject, finding string) { _, _ = fmt.Fprintf(w, "%-16s%s\n", subject, finding) }
-	machine := environment(time.Now())
-	say("machine", strings.Join(strings.Fields(fmt.Sprintf("%s %s, %d cores %s", machine.System, machine.Kernel, machine.Cores, machine.CPU)), " "))
+	env := environment(time.Now())
+	say("machine", strings.Join(strings.Fields(fmt.Sprintf("%s %s, %d cores %s", env.System, env.Kernel, env.Cores, env.CPU)), " "))
 	say("sim mode", "yes")
-	if err := noLiveMode(run.CheckTransports()); err != nil {
+	if err := noLiveMode(machine.CheckTransports()); err != nil {
 		say("live mode", "no")
 		return err
 	}
-	return run.Examine(ctx, say)
+	return machine.Examine(ctx, run.Probe, say)
 }

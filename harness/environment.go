@@ -2,22 +2,20 @@ package harness
 
 import (
 	"cmp"
-	"os"
 	"runtime"
 	"runtime/debug"
-	"strings"
 	"time"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/results"
 )
 
 const modulePath = "github.com/wale/wale"
 
 func environment(now time.Time) results.Environment {
-	kernel, _ := os.ReadFile("/proc/sys/kernel/osrelease")
 	return results.Environment{
-		Version: Version(), System: runtime.GOOS + "/" + runtime.GOARCH, Kernel: strings.TrimSpace(string(kernel)),
-		CPU: cpuModel(), Cores: runtime.NumCPU(), Date: now.UTC().Truncate(time.Second),
+		Version: Version(), System: runtime.GOOS + "/" + runtime.GOARCH, Kernel: machine.Kernel(),
+		CPU: machine.CPU(), Cores: runtime.NumCPU(), Date: now.UTC().Truncate(time.Second),
 	}
 }
 
@@ -32,14 +30,4 @@ func Version() string {
 		}
 	}
 	return unknown
-}
-
-func cpuModel() string {
-	info, _ := os.ReadFile("/proc/cpuinfo")
-	for line := range strings.Lines(string(info)) {
-		if key, value, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
-			return strings.TrimSpace(value)
-		}
-	}
-	return ""
 }

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
-	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/plaintext"
@@ -28,7 +28,7 @@ func (s *Scenario) Explain() (string, error) {
 		inLiveMode, err = plan.New(s.parsed, results.Live)
 	}
 	if err == nil {
-		err = run.ReadPrograms(inLiveMode.Cases)
+		err = machine.ReadPrograms(inLiveMode.Cases)
 	}
 	if err != nil {
 		return "", badInput(err)
@@ -73,7 +73,7 @@ func (s *Scenario) Explain() (string, error) {
 	if err := plan.Consent(inLiveMode.Cases); err != nil {
 		line("warning: %v", err)
 	}
-	if err := cmp.Or(run.CheckAlgorithms(inLiveMode.Cases), run.CheckPrograms(inLiveMode.Cases)); err != nil {
+	if err := cmp.Or(machine.CheckAlgorithms(inLiveMode.Cases), machine.CheckPrograms(inLiveMode.Cases)); err != nil {
 		line("not on this machine: %s", strings.ReplaceAll(err.Error(), "\n", ". "))
 	}
 

@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/wale/wale/harness/internal/run"
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/scenario"
 )
 
@@ -73,4 +73,4 @@ func (s *Scenario) Description() string { return s.parsed.Description }
 // Elevate lets an ordinary user run live mode. If this process lacks the privileges and can
 // have them in a user namespace, it runs the whole program again in one, and reports true:
 // the caller should then exit with the code. So call it before reading input or doing work.
-func Elevate() (exitCode int, ran bool) { return run.Elevate() }
+func Elevate() (exitCode int, ran bool) { return machine.Elevate() }

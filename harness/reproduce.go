@@ -11,10 +11,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/page"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/publish"
-	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/internal/table"
@@ -154,7 +154,7 @@ func (e Experiment) canLoad(log io.Writer) bool {
 	if err != nil {
 		return true // the run reports it
 	}
-	if err = run.CheckPrograms(planned.Cases); err != nil {
+	if err = machine.CheckPrograms(planned.Cases); err != nil {
 		_, _ = fmt.Fprintf(log, "warning: %s is only simulated: %v\n", e.Name(), err)
 	}
 	return err == nil

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/internal/scenario"
@@ -25,7 +26,7 @@ type Network struct {
 // Main is for TestMain. It runs the tests, in a user namespace if they need one to make hosts.
 // There they see no network but the ones that they start, and loopback.
 func Main(m *testing.M) {
-	if code, ran := run.ElevateOffline(); ran {
+	if code, ran := machine.ElevateOffline(); ran {
 		os.Exit(code)
 	}
 	os.Exit(m.Run())
@@ -35,7 +36,7 @@ func Main(m *testing.M) {
 // hosts, the test skips and says why; with CI=true in the environment it fails instead.
 func Start(tb testing.TB, scenario string) *Network {
 	tb.Helper()
-	livetest.Need(tb, run.CheckMachine())
+	livetest.Need(tb, machine.CheckMachine())
 	n, err := New(scenario)
 	if err != nil {
 		tb.Fatal(err)
@@ -58,7 +59,7 @@ func New(text string) (*Network, error) {
 	}
 	p, err := plan.New(s, results.Live)
 	if err == nil {
-		err = cmp.Or(plan.Consent(p.Cases), run.CheckPrograms(p.Cases), run.CheckMachine(p.Cases...))
+		err = cmp.Or(plan.Consent(p.Cases), machine.CheckPrograms(p.Cases), machine.CheckMachine(p.Cases...))
 	}
 	if err != nil {
 		return nil, err

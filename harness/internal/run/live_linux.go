@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"runtime"
 	"sync"
 
 	"github.com/wale/wale/emulator/live"
@@ -22,15 +23,17 @@ type outcome struct {
 // Runs go in waves. Hosts are made before a wave and removed after it,
 // because either can stall the machine.
 func Live(ctx context.Context, runs []plan.Run, options Options) error {
-	capacity := newCapacity(ctx)
-	capacity.warnOfOverload(runs, options.Observer)
+	capacity := machine.NewCapacity(ctx, Probe)
+	if warning := capacity.Overload(runs); warning != "" {
+		options.Observer.OnWarning(warning)
+	}
 	pending := make([]int, len(runs))
 	for i := range pending {
 		pending[i] = i
 	}
 	most := len(runs)
 	for attempt := 1; len(pending) > 0; attempt++ {
-		waves := formWaves(runs, pending, most, options.Jobs, capacity)
+		waves := formWaves(runs, pending, most, options.Jobs, runtime.GOMAXPROCS(0), capacity)
 		for _, w := range waves {
 			options.Observer.OnWorkAdded(w.length)
 		}
@@ -55,7 +58,7 @@ func Live(ctx context.Context, runs []plan.Run, options Options) error {
 				return nil //nolint:nilerr // what has finished is still reported
 			}
 		}
-		pending, most = chooseRetries(degraded, capacity.isDisturbed, options.Observer)
+		pending, most = chooseRetries(degraded, capacity.IsDisturbed, options.Observer)
 	}
 	return nil
 }

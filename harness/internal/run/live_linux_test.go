@@ -1,6 +1,7 @@
 package run
 
 import (
+	"context"
 	"testing"
 	"time"
 
@@ -8,10 +9,10 @@ import (
 
 	"github.com/wale/wale/emulator/live"
 	"github.com/wale/wale/harness/internal/blame"
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
-	"github.com/wale/wale/units"
 )
 
 func TestVerdictsAtTheirLimits(t *testing.T) {
@@ -39,22 +40,25 @@ func TestVerdictsAtTheirLimits(t *testing.T) {
 }
 
 // onMachine plans three flows at each rate, for a machine that holds 120 Mbit/s on the wall clock.
-func onMachine(t *testing.T, protocols, rates string) ([]plan.Run, *capacity) {
+func onMachine(t *testing.T, protocols, rates string) ([]plan.Run, *machine.Capacity) {
 	t.Helper()
 	s, err := scenario.Parse("s", []byte(`{links: [{between: [a, b], rate: $r, delay: 50ms}],
 		flows: [{from: a, to: b, protocol: $p, count: 3}], sweep: {p: [`+protocols+`], r: [`+rates+`]}}`), nil)
 	require.NoError(t, err)
 	p, err := plan.New(s, results.Live)
 	require.NoError(t, err)
-	return p.Runs, &capacity{cores: 1, limits: map[speedProbe]units.PacketRate{singleProbe: 10_000}}
+	return p.Runs, machine.NewCapacity(t.Context(), func(context.Context, machine.Trial) (results.Run, error) {
+		return results.Run{Duration: 1, Flows: []results.Flow{{PacketsSent: 20_000}}}, nil
+	})
 }
 
 const onTheWall = "{name: reno, receiver: linux}"
 
 func TestWavesFollowTheMachineOrTheUser(t *testing.T) {
 	runs, capacity := onMachine(t, onTheWall, "4Mbit, 8Mbit, 32Mbit, 12Mbit, 1Gbit, 1Mbit")
+	cores := 1
 	members := func(most, jobs int) (all [][]int) {
-		for _, w := range formWaves(runs, []int{0, 1, 2, 3, 4, 5}, most, jobs, capacity) {
+		for _, w := range formWaves(runs, []int{0, 1, 2, 3, 4, 5}, most, jobs, cores, capacity) {
 			all = append(all, w.members)
 		}
 		return all
@@ -62,22 +66,21 @@ func TestWavesFollowTheMachineOrTheUser(t *testing.T) {
 	require.Equal(t, [][]int{{0, 1, 2}, {3}, {4}, {5}}, members(6, 0))
 	require.Equal(t, [][]int{{0, 1, 2, 3, 4}, {5}}, members(6, 5))
 	require.Equal(t, [][]int{{0, 1}, {2, 3}, {4, 5}}, members(2, 5), "a retry has less beside it")
-	capacity.cores = 2
+	cores = 2
 	require.Equal(t, [][]int{{0, 1, 2, 3}, {4}, {5}}, members(6, 0))
 }
 
 func TestAWaveTakesASecondLoopOnlyIfItNeedsOne(t *testing.T) {
 	runs, capacity := onMachine(t, onTheWall, "4Mbit, 8Mbit, 32Mbit, 12Mbit")
-	capacity.cores = 4
-	require.Equal(t, [][]int{{0, 1, 2}}, formWaves(runs, []int{0, 1, 2}, 4, 0, capacity)[0].loops())
-	require.Equal(t, [][]int{{0, 2}, {1, 3}}, formWaves(runs, []int{0, 1, 2, 3}, 4, 0, capacity)[0].loops())
+	const cores = 4
+	require.Equal(t, [][]int{{0, 1, 2}}, formWaves(runs, []int{0, 1, 2}, 4, 0, cores, capacity)[0].loops())
+	require.Equal(t, [][]int{{0, 2}, {1, 3}}, formWaves(runs, []int{0, 1, 2, 3}, 4, 0, cores, capacity)[0].loops())
 }
 
 func TestRunsThatWaitTakeOnlyTheCoresThatOthersLeave(t *testing.T) {
 	runs, capacity := onMachine(t, "reno, "+onTheWall, "8Mbit, 16Mbit, 1Gbit")
 	loops := func(cores int, pending ...int) (all [][][]int) {
-		capacity.cores = cores
-		for _, w := range formWaves(runs, pending, len(runs), 0, capacity) {
+		for _, w := range formWaves(runs, pending, len(runs), 0, cores, capacity) {
 			distributed := w.loops()
 			for _, loop := range distributed {
 				for i, place := range loop {
@@ -92,18 +95,6 @@ func TestRunsThatWaitTakeOnlyTheCoresThatOthersLeave(t *testing.T) {
 	require.Equal(t, [][][]int{{{3, 4}}, {{0, 1}}}, loops(1, 0, 1, 3, 4))
 	require.Equal(t, [][][]int{{{3}, {0}}, {{2}}}, loops(2, 0, 2, 3), "a heavy one would disturb them")
 	require.Equal(t, [][][]int{{{2}, {0, 1}}}, loops(2, 2, 0, 1))
-}
-
-func TestOverloadSaysWhatWillComeOfIt(t *testing.T) {
-	runs, capacity := onMachine(t, onTheWall+", reno", "120Mbit, 1Gbit, unlimited")
-	for i, want := range []string{
-		"", "1000 Mbit/s, and this machine keeps about 120 Mbit/s of them faithful; lower the rate", "the machine will be its bottleneck",
-		"", "its clock will wait for the machine and it will take about 4 times as long", "its clock will wait for the machine, perhaps for long",
-	} {
-		warning := capacity.overload(runs[i].Case)
-		require.Contains(t, warning, want)
-		require.Equal(t, want == "", warning == "", warning)
-	}
 }
 
 type warnings struct {
@@ -133,14 +124,5 @@ func TestOnlyARetryThatCanHelpIsMade(t *testing.T) {
 		require.Len(t, retries, min(c.most, 1), name)
 		require.Equal(t, c.most, most, name)
 		require.Contains(t, said.text, c.says, name)
-	}
-}
-
-func TestTheSearchForTheHighestRateEndsJustBelowIt(t *testing.T) {
-	for _, limit := range []units.Rate{70 * units.Mbit, 330 * units.Mbit, 2 * units.Gbit} {
-		found, err := highestRate(333*units.Mbit, func(rate units.Rate) (bool, error) { return rate <= limit, nil })
-		require.NoError(t, err)
-		require.LessOrEqual(t, found, limit)
-		require.GreaterOrEqual(t, found, limit*4/5)
 	}
 }

@@ -4,40 +4,19 @@ package run
 
 import (
 	"context"
-	"errors"
-	"runtime"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/results"
 )
 
-var errNotLinux = errors.New("it needs Linux network namespaces, and this is " + runtime.GOOS + "\nUse a Linux virtual machine.")
-
-// CheckMachine says why this process cannot run live mode.
-func CheckMachine(...*plan.Case) error { return errNotLinux }
-
-// CheckTransports says the same.
-func CheckTransports() error { return errNotLinux }
-
-// Elevate does nothing on this system.
-func Elevate() (exitCode int, ran bool) { return 0, false }
-
-// CheckAlgorithms has no kernel to ask on this system.
-func CheckAlgorithms([]*plan.Case) error { return nil }
-
-// ReadPrograms leaves BPF objects to Linux.
-func ReadPrograms([]*plan.Case) error { return nil }
-
-// CheckPrograms leaves it to CheckMachine to refuse.
-func CheckPrograms([]*plan.Case) error { return nil }
-
-// TryPrograms does too.
-func TryPrograms([]*plan.Case) (usersFault bool, err error) { return false, nil }
-
 // Live fails on this system.
-func Live(context.Context, []plan.Run, Options) error { return errNotLinux }
-
-// Examine has nothing to measure on this system.
-func Examine(context.Context, func(subject, finding string)) error { return errNotLinux }
+func Live(context.Context, []plan.Run, Options) error { return machine.CheckMachine() }
 
 // SharesTerminal has no command to share it with on this system.
 func SharesTerminal() bool { return false }
+
+// Probe fails on this system.
+func Probe(context.Context, machine.Trial) (results.Run, error) {
+	return results.Run{}, machine.CheckMachine()
+}

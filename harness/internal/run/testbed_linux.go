@@ -141,7 +141,7 @@ func (t *testbed) close() outcome {
 		t.printed[i].close()
 	}
 	report := t.live.Report()
-	result := conclude(t.planned, t.measured, withFlags(cmp.Or(t.setUpErr, report.Err)))
+	result := conclude(t.planned, t.measured, machine.WithFlags(cmp.Or(t.setUpErr, report.Err)))
 	t.memory.Close()
 	result.Offload, result.Commands = t.planned.Offload, t.commands
 	if g := t.planned.Gateway; g != nil {

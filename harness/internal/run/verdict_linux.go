@@ -7,17 +7,17 @@ import (
 
 	"github.com/wale/wale/emulator/live"
 	"github.com/wale/wale/harness/internal/blame"
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/results"
 )
 
-const (
-	leastTolerance = 200 * time.Microsecond
-	longestStall   = 50 * time.Millisecond
-)
+const longestStall = 50 * time.Millisecond
 
 // tolerance is how late 99% of packets may be.
-func tolerance(shortestRTT time.Duration) time.Duration { return max(leastTolerance, shortestRTT/20) }
+func tolerance(shortestRTT time.Duration) time.Duration {
+	return max(machine.LeastTolerance, shortestRTT/20)
+}
 
 // judge returns the verdict on a run that finished, and its reason.
 func judge(report live.Report, shortestRTT time.Duration) (results.Verdict, string) {
@@ -78,4 +78,11 @@ func latenessOf(spread live.Spread) *results.Lateness {
 	}
 	micro := func(d time.Duration) results.Microseconds { return results.Microseconds(d) / 1000 }
 	return &results.Lateness{P50: micro(spread.P50), P99: micro(spread.P99), Max: micro(spread.Max)}
+}
+
+func warningsOf(problems []error) (warnings []string) {
+	for _, problem := range problems {
+		warnings = append(warnings, machine.WithFlags(problem).Error())
+	}
+	return warnings
 }

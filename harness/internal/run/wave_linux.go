@@ -5,19 +5,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
 )
 
 // maxWaveHosts keeps a wave's namespaces, and the time to make them, modest.
 const maxWaveHosts = 256
-
-// demand is what a run takes of a wave.
-type demand struct {
-	// share is of what one loop keeps faithful, or for a run that waits, of one core.
-	share float64
-	// precise runs need the timing that only a lone loop has.
-	precise bool
-}
 
 // clockGroup is the members of a wave that have one kind of clock. They share no loop with the others.
 type clockGroup struct {
@@ -38,7 +31,7 @@ type wave struct {
 
 // formWaves fills each wave with at most most runs: jobs of them, or if that is zero, as
 // many as the machine holds.
-func formWaves(runs []plan.Run, pending []int, most, jobs int, capacity *capacity) []wave {
+func formWaves(runs []plan.Run, pending []int, most, jobs, cores int, capacity *machine.Capacity) []wave {
 	most = min(most, len(pending))
 	if jobs > 0 {
 		most = min(most, jobs)
@@ -47,13 +40,13 @@ func formWaves(runs []plan.Run, pending []int, most, jobs int, capacity *capacit
 	}
 	var waves []wave
 	for _, index := range pending {
-		run, d := runs[index], demand{}
+		run, d := runs[index], machine.Demand{}
 		if most > 1 {
-			d = capacity.demandOf(run.Case)
+			d = capacity.DemandOf(run.Case, tolerance(run.ShortestRTT))
 		}
 		last := len(waves) - 1
 		if last < 0 || len(waves[last].members) == most || (jobs == 0 && !waves[last].holds(run, d)) {
-			waves, last = append(waves, wave{cores: capacity.cores}), last+1
+			waves, last = append(waves, wave{cores: cores}), last+1
 		}
 		waves[last].add(index, run, d)
 	}
@@ -65,35 +58,35 @@ func waiting(runs []plan.Run, indexes []int, waits bool) []int {
 	return slices.DeleteFunc(slices.Clone(indexes), func(i int) bool { return runs[i].CanWait() != waits })
 }
 
-func (w *wave) add(index int, run plan.Run, d demand) {
+func (w *wave) add(index int, run plan.Run, d machine.Demand) {
 	group := &w.waiting
 	if !run.CanWait() {
 		group = &w.onWall
-		w.lone = w.lone || d.needsLoneLoop()
+		w.lone = w.lone || needsLoneLoop(d)
 	}
 	group.places = append(group.places, len(w.members))
-	group.shares = append(group.shares, d.share)
-	group.share += d.share
+	group.shares = append(group.shares, d.Share)
+	group.share += d.Share
 	w.members, w.hosts = append(w.members, index), w.hosts+len(run.Hosts)
 	w.length = max(w.length, time.Duration(min(float64(run.Duration)*run.Dilate, 1<<60)))
 }
 
-func (d demand) needsLoneLoop() bool { return d.precise || d.share > 1 }
+func needsLoneLoop(d machine.Demand) bool { return d.Precise || d.Share > 1 }
 
 // holds expects the runs on the wall clock to come first.
-func (w *wave) holds(run plan.Run, d demand) bool {
+func (w *wave) holds(run plan.Run, d machine.Demand) bool {
 	switch {
 	case w.hosts+len(run.Hosts) > maxWaveHosts:
 		return false
-	case !run.CanWait() && (w.lone || d.needsLoneLoop()):
-		return w.onWall.share+d.share <= 1
+	case !run.CanWait() && (w.lone || needsLoneLoop(d)):
+		return w.onWall.share+d.Share <= 1
 	case !run.CanWait():
-		return w.onWall.share+d.share <= float64(w.cores)
+		return w.onWall.share+d.Share <= float64(w.cores)
 	case len(w.onWall.places) == 0:
 		// Too much only makes the clocks wait, which costs less than another wave.
 		return w.waiting.share < float64(w.cores)
 	}
-	return !w.lone && w.waiting.share+d.share <= float64(w.cores-w.wallLoops())
+	return !w.lone && w.waiting.share+d.Share <= float64(w.cores-w.wallLoops())
 }
 
 // wallLoops is as few as hold those runs.

@@ -1,4 +1,4 @@
-package run
+package machine
 
 import (
 	"slices"
@@ -16,7 +16,7 @@ func check(needs live.Needs) error {
 	if _, known := met.Load(needs); known {
 		return nil
 	}
-	err := withFlags(needs.Check())
+	err := WithFlags(needs.Check())
 	if err == nil {
 		met.Store(needs, true)
 		met.Store(live.Needs{}, true)

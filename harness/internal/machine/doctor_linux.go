@@ -1,4 +1,4 @@
-package run
+package machine
 
 import (
 	"cmp"
@@ -24,22 +24,40 @@ const (
 	mostTrials    = 8
 )
 
+// doctor examines a machine, and says each finding as soon as it has it.
+type doctor struct {
+	ctx   context.Context
+	probe Probe
+	say   func(subject, finding string)
+}
+
 // Examine measures a machine that can run live mode.
-func Examine(ctx context.Context, say func(subject, finding string)) error {
+func Examine(ctx context.Context, probe Probe, say func(subject, finding string)) error {
+	d := doctor{ctx: ctx, probe: probe, say: say}
+	d.examinePermissions()
+	if err := d.examineTiming(); err != nil {
+		return err
+	}
+	return d.examineSpeed()
+}
+
+func (d doctor) examinePermissions() {
 	if live.InUserNamespace() {
-		say("live mode", "yes, in a user namespace")
+		d.say("live mode", "yes, in a user namespace")
 	} else {
-		say("live mode", "yes, with this process's own privileges")
+		d.say("live mode", "yes, with this process's own privileges")
 	}
 	if err := check(live.Needs{Commands: true}); err != nil {
-		say("programs", "no: "+strings.ReplaceAll(err.Error(), "\n", ". "))
+		d.say("programs", "no: "+strings.ReplaceAll(err.Error(), "\n", ". "))
 	} else {
-		say("programs", "yes")
+		d.say("programs", "yes")
 	}
-	say("kernel TCP", linux.Prefix+strings.Join(live.Algorithms(), ", "+linux.Prefix))
-	say("BPF controllers", examinePrograms())
+	d.say("kernel TCP", linux.Prefix+strings.Join(live.Algorithms(), ", "+linux.Prefix))
+	d.say("BPF controllers", examinePrograms())
+}
 
-	idle, err := trial(ctx, fmt.Sprint("delay: ", trialDelay), "{name: ping, interval: 3ms}")
+func (d doctor) examineTiming() error {
+	idle, err := d.tryOnWallClock(fmt.Sprint("delay: ", trialDelay), "{name: ping, interval: 3ms}")
 	if err != nil {
 		return err
 	}
@@ -47,28 +65,31 @@ func Examine(ctx context.Context, say func(subject, finding string)) error {
 		return errors.New("the loop stalled for the whole of a trial")
 	}
 	if len(idle.Untuned) > 0 {
-		say("refused tuning", strings.Join(idle.Untuned, ", "))
+		d.say("refused tuning", strings.Join(idle.Untuned, ", "))
 	}
-	say("timer", fmt.Sprintf("packets leave %.0f µs late (p99 %.0f µs, worst %.0f µs)", idle.Lateness.P50, idle.Lateness.P99, idle.Lateness.Max))
+	d.say("timer", fmt.Sprintf("packets leave %.0f µs late (p99 %.0f µs, worst %.0f µs)", idle.Lateness.P50, idle.Lateness.P99, idle.Lateness.Max))
 
 	switch cause := blame.Of(&idle); {
 	case idle.Verdict == results.Faithful:
-		say("load", fmt.Sprintf("quiet: an idle run stalled for %.1f ms at most", *idle.Stall))
+		d.say("load", fmt.Sprintf("quiet: an idle run stalled for %.1f ms at most", *idle.Stall))
 	case cause.IsExternal():
-		say("load", fmt.Sprintf("busy: %s of an idle run, in stalls of up to %.1f ms. %s", cause.Took(cause.Share(&idle)), *idle.Stall, cause.Remedy()))
+		d.say("load", fmt.Sprintf("busy: %s of an idle run, in stalls of up to %.1f ms. %s", cause.Took(cause.Share(&idle)), *idle.Stall, cause.Remedy()))
 	default:
-		say("load", "slow: the machine falls behind even an idle run")
+		d.say("load", "slow: the machine falls behind even an idle run")
 	}
+	return nil
+}
 
-	capacity := newCapacity(ctx)
-	speed, err := coreSpeed(ctx, plan.FullPackets(capacity.limit(singleProbe)/units.PacketRate(singleProbe.headroom)))
+func (d doctor) examineSpeed() error {
+	capacity := NewCapacity(d.ctx, d.probe)
+	speed, err := d.coreSpeed(plan.FullPackets(capacity.limit(singleProbe) / units.PacketRate(singleProbe.headroom)))
 	if err != nil {
 		return err
 	}
-	say("our transports", fmt.Sprintf("faithful at any rate; a free core carries about %v/s, and beyond that the clock waits", round.TwoDigits(speed)))
+	d.say("our transports", fmt.Sprintf("faithful at any rate; a free core carries about %v/s, and beyond that the clock waits", round.TwoDigits(speed)))
 
 	estimate := plan.FullPackets(capacity.limit(offloadedProbe))
-	highest, err := highestRate(estimate, func(rate units.Rate) (bool, error) { return holds(ctx, rate) })
+	highest, err := highestRate(estimate, d.holds)
 	finding := fmt.Sprintf("faithful up to %v/s", highest)
 	switch {
 	case errors.Is(err, errBusy) && highest == 0:
@@ -80,12 +101,12 @@ func Examine(ctx context.Context, say func(subject, finding string)) error {
 	case highest == 0:
 		finding = "faithful at no rate tried, as the machine is too slow"
 	}
-	say("kernel's TCP", fmt.Sprintf("%s (linux-reno, RTT %v); `wale run` warns from about %v/s", finding, 2*trialDelay, round.TwoDigits(estimate)))
+	d.say("kernel's TCP", fmt.Sprintf("%s (linux-reno, RTT %v); `wale run` warns from about %v/s", finding, 2*trialDelay, round.TwoDigits(estimate)))
 	return nil
 }
 
-func trial(ctx context.Context, link, protocol string) (results.Run, error) {
-	return succeeded(probe(ctx, link, protocol, trialDuration, Options{wallClock: true}))
+func (d doctor) tryOnWallClock(link, protocol string) (results.Run, error) {
+	return succeeded(d.probe(d.ctx, Trial{Link: link, Protocol: protocol, Duration: trialDuration}))
 }
 
 func succeeded(result results.Run, err error) (results.Run, error) {
@@ -96,9 +117,10 @@ func succeeded(result results.Run, err error) (results.Run, error) {
 }
 
 // coreSpeed divides by processor time, which a busy machine hardly changes.
-func coreSpeed(ctx context.Context, guess units.Rate) (units.Rate, error) {
+func (d doctor) coreSpeed(guess units.Rate) (units.Rate, error) {
 	before := cputime.Own()
-	result, err := succeeded(probe(ctx, fmt.Sprintf("rate: %v, delay: 1ms", round.TwoDigits(guess)), "cubic", trialDuration, Options{}))
+	link := fmt.Sprintf("rate: %v, delay: 1ms", round.TwoDigits(guess))
+	result, err := succeeded(d.probe(d.ctx, Trial{Link: link, Protocol: "cubic", Duration: trialDuration, MayWait: true}))
 	if err != nil {
 		return 0, err
 	}
@@ -108,9 +130,9 @@ func coreSpeed(ctx context.Context, guess units.Rate) (units.Rate, error) {
 var errBusy = errors.New("the machine is busy")
 
 // holds reports whether the kernel's TCP fills the rate faithfully. A disturbed trial says nothing of that.
-func holds(ctx context.Context, rate units.Rate) (bool, error) {
+func (d doctor) holds(rate units.Rate) (bool, error) {
 	for range 3 {
-		result, err := trial(ctx, fmt.Sprintf("rate: %v, delay: %v", rate, trialDelay), "linux-reno")
+		result, err := d.tryOnWallClock(fmt.Sprintf("rate: %v, delay: %v", rate, trialDelay), "linux-reno")
 		if err != nil || result.Verdict == results.Faithful || !blame.Of(&result).IsExternal() {
 			return err == nil && result.Verdict == results.Faithful && *result.Links[0].Utilization > 0.9, err
 		}

@@ -1,4 +1,4 @@
-package run
+package machine
 
 import (
 	"fmt"
@@ -16,18 +16,11 @@ var flagAdvice = map[advice.Remedy]string{
 	advice.ReachOtherServers:  "; other servers need --forward or --outside",
 }
 
-// withFlags adds the flags that would remedy err, if there are any.
-func withFlags(err error) error {
+// WithFlags adds the flags that would remedy err, if there are any.
+func WithFlags(err error) error {
 	flags, found := flagAdvice[advice.Of(err)]
 	if !found {
 		return err
 	}
 	return fmt.Errorf("%w%s", err, flags)
-}
-
-func warningsOf(problems []error) (warnings []string) {
-	for _, problem := range problems {
-		warnings = append(warnings, withFlags(problem).Error())
-	}
-	return warnings
 }

@@ -1,20 +1,19 @@
-package run
+package machine
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 	"time"
 
 	"github.com/wale/wale/harness/internal/blame"
 	"github.com/wale/wale/harness/internal/plan"
-	"github.com/wale/wale/harness/internal/runfolder"
-	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
 )
+
+// LeastTolerance is the lateness that every run allows its packets.
+const LeastTolerance = 200 * time.Microsecond
 
 const (
 	// trivialLoad is carried by any machine, so it needs no probe.
@@ -41,28 +40,30 @@ var (
 	offloadedProbe = speedProbe{"linux-reno", 0.15}
 )
 
-// capacity estimates what this machine can keep faithful, by running flat out for a moment.
-type capacity struct {
+// Capacity estimates what this machine can keep faithful, by running flat out for a moment.
+type Capacity struct {
 	ctx    context.Context
-	cores  int
+	probe  Probe
 	limits map[speedProbe]units.PacketRate
 	// idleLateness is the least lateness that an idle run has lately had, at idleMeasuredAt.
 	idleLateness   time.Duration
 	idleMeasuredAt time.Time
 }
 
-func newCapacity(ctx context.Context) *capacity {
-	return &capacity{ctx: ctx, cores: runtime.GOMAXPROCS(0), limits: map[speedProbe]units.PacketRate{}}
+// NewCapacity measures nothing until it is asked.
+func NewCapacity(ctx context.Context, probe Probe) *Capacity {
+	return &Capacity{ctx: ctx, probe: probe, limits: map[speedProbe]units.PacketRate{}}
 }
 
-func (c *capacity) limit(s speedProbe) units.PacketRate {
+func (c *Capacity) limit(s speedProbe) units.PacketRate {
 	if limit, known := c.limits[s]; known {
 		return limit
 	}
 	c.limits[s] = trivialLoad
 	// The better of two tries, as a stall can spoil one.
 	for range 2 {
-		if result, err := probe(c.ctx, "delay: 1us", s.protocol, 80*time.Millisecond, Options{wallClock: true}); err == nil && result.Verdict != results.Failed {
+		result, err := c.probe(c.ctx, Trial{Link: "delay: 1us", Protocol: s.protocol, Duration: 80 * time.Millisecond})
+		if err == nil && result.Verdict != results.Failed {
 			// A busy machine is not a slow one, and smaller waves would not help it.
 			away := blame.Host.Share(&result) + blame.OtherProcesses.Share(&result) + blame.Pause.Share(&result)
 			packets := float64(result.Flows[0].PacketsSent) / float64(result.Duration) / max(1-away/100, 0.1)
@@ -72,15 +73,16 @@ func (c *capacity) limit(s speedProbe) units.PacketRate {
 	return c.limits[s]
 }
 
-// isDisturbed reports whether even an idle run would miss the tolerance, three times in a row.
-func (c *capacity) isDisturbed(tolerance time.Duration) bool {
+// IsDisturbed reports whether even an idle run would miss the tolerance, three times in a row.
+func (c *Capacity) IsDisturbed(tolerance time.Duration) bool {
 	if time.Since(c.idleMeasuredAt) > idleProbe {
 		c.idleLateness = math.MaxInt64
 		for range 3 {
-			if result, err := probe(c.ctx, "delay: 10ms", "{name: ping, interval: 2ms}", idleProbe, Options{wallClock: true}); err == nil && result.Lateness != nil {
+			result, err := c.probe(c.ctx, Trial{Link: "delay: 10ms", Protocol: "{name: ping, interval: 2ms}", Duration: idleProbe})
+			if err == nil && result.Lateness != nil {
 				c.idleLateness = min(c.idleLateness, time.Duration(result.Lateness.P99*1000))
 			}
-			if c.idleLateness <= leastTolerance {
+			if c.idleLateness <= LeastTolerance {
 				break
 			}
 		}
@@ -89,26 +91,8 @@ func (c *capacity) isDisturbed(tolerance time.Duration) bool {
 	return c.idleLateness > tolerance
 }
 
-// probe runs one flow live, alone, over one link with the given settings.
-func probe(ctx context.Context, link, protocol string, duration time.Duration, options Options) (results.Run, error) {
-	text := fmt.Sprintf("{duration: %v, warmup: %v, links: [{between: [a, b], %s}], flows: [{from: a, to: b, protocol: %s}]}",
-		duration, duration/3, link, protocol)
-	s, err := scenario.Parse("probe", []byte(text), nil)
-	if err != nil {
-		return results.Run{}, err
-	}
-	p, err := plan.New(s, results.Live)
-	if err != nil {
-		return results.Run{}, err
-	}
-	alone := wave{members: []int{0}, onWall: clockGroup{places: []int{0}, shares: []float64{0}}, lone: true}
-	options.Capture, options.Observer = runfolder.CaptureOff, Unobserved{}
-	outcomes, err := alone.run(ctx, p.Runs, options)
-	return outcomes[0].Run, cmp.Or(err, ctx.Err())
-}
-
 // use returns the part of the machine's capacity that a load takes.
-func (c *capacity) use(load plan.Load) float64 {
+func (c *Capacity) use(load plan.Load) float64 {
 	var use float64
 	if load.Single > 0 {
 		use += float64(load.Single / c.limit(singleProbe))
@@ -119,19 +103,28 @@ func (c *capacity) use(load plan.Load) float64 {
 	return use
 }
 
-// demandOf returns what a case takes of a wave.
-func (c *capacity) demandOf(planned *plan.Case) demand {
-	if len(planned.Commands) > 0 {
-		return demand{share: math.Inf(1), precise: true} // they may use every core
-	}
-	if planned.CanWait() {
-		return demand{share: min(c.use(planned.Load())*singleProbe.headroom*waitingCrowding, 1)}
-	}
-	tightness := float64(roomyTolerance) / (float64(tolerance(planned.ShortestRTT)) * planned.Dilate)
-	return demand{share: c.use(planned.Load()) * crowding * max(tightness, 1), precise: tightness > 2}
+// Demand is what a run takes of a wave.
+type Demand struct {
+	// Share is of what one loop keeps faithful, or for a run that waits, of one core.
+	Share float64
+	// Precise runs need the timing that only a lone loop has.
+	Precise bool
 }
 
-func (c *capacity) warnOfOverload(runs []plan.Run, observer Observer) {
+// DemandOf returns what a case takes of a wave, if its packets may be that late.
+func (c *Capacity) DemandOf(planned *plan.Case, tolerance time.Duration) Demand {
+	if len(planned.Commands) > 0 {
+		return Demand{Share: math.Inf(1), Precise: true} // they may use every core
+	}
+	if planned.CanWait() {
+		return Demand{Share: min(c.use(planned.Load())*singleProbe.headroom*waitingCrowding, 1)}
+	}
+	tightness := float64(roomyTolerance) / (float64(tolerance) * planned.Dilate)
+	return Demand{Share: c.use(planned.Load()) * crowding * max(tightness, 1), Precise: tightness > 2}
+}
+
+// Overload warns of the first run that asks for more than the machine holds, or returns nothing.
+func (c *Capacity) Overload(runs []plan.Run) string {
 	seen := map[*plan.Case]bool{}
 	for _, run := range runs {
 		if seen[run.Case] {
@@ -139,14 +132,14 @@ func (c *capacity) warnOfOverload(runs []plan.Run, observer Observer) {
 		}
 		seen[run.Case] = true
 		if warning := c.overload(run.Case); warning != "" {
-			observer.OnWarning(fmt.Sprintf("run %s %s", run.ID, warning))
-			return
+			return fmt.Sprintf("run %s %s", run.ID, warning)
 		}
 	}
+	return ""
 }
 
 // overload says how a case asks for more than the machine holds, or nothing if it does not.
-func (c *capacity) overload(planned *plan.Case) string {
+func (c *Capacity) overload(planned *plan.Case) string {
 	load := planned.Load()
 	if load.Offloaded == 0 && len(planned.Commands) > 0 {
 		// Commands might fill their fastest path.

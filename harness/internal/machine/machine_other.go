@@ -1,0 +1,37 @@
+//go:build !linux
+
+package machine
+
+import (
+	"context"
+	"errors"
+	"runtime"
+
+	"github.com/wale/wale/harness/internal/plan"
+)
+
+var errNotLinux = errors.New("it needs Linux network namespaces, and this is " + runtime.GOOS + "\nUse a Linux virtual machine.")
+
+// CheckMachine says why this process cannot run live mode.
+func CheckMachine(...*plan.Case) error { return errNotLinux }
+
+// CheckTransports says the same.
+func CheckTransports() error { return errNotLinux }
+
+// Elevate does nothing on this system.
+func Elevate() (exitCode int, ran bool) { return 0, false }
+
+// CheckAlgorithms has no kernel to ask on this system.
+func CheckAlgorithms([]*plan.Case) error { return nil }
+
+// ReadPrograms leaves BPF objects to Linux.
+func ReadPrograms([]*plan.Case) error { return nil }
+
+// CheckPrograms leaves it to CheckMachine to refuse.
+func CheckPrograms([]*plan.Case) error { return nil }
+
+// TryPrograms does too.
+func TryPrograms([]*plan.Case) (usersFault bool, err error) { return false, nil }
+
+// Examine has nothing to measure on this system.
+func Examine(context.Context, Probe, func(subject, finding string)) error { return errNotLinux }
