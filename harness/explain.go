@@ -28,7 +28,7 @@ func (s *Scenario) Explain() (string, error) {
 		inLiveMode, err = plan.New(s.parsed, results.Live)
 	}
 	if err == nil {
-		err = machine.ReadPrograms(inLiveMode.Cases)
+		err = machine.ReadBPF(inLiveMode.Cases)
 	}
 	if err != nil {
 		return "", badInput(err)
@@ -73,7 +73,7 @@ func (s *Scenario) Explain() (string, error) {
 	if err := plan.Consent(inLiveMode.Cases); err != nil {
 		line("warning: %v", err)
 	}
-	if err := cmp.Or(machine.CheckAlgorithms(inLiveMode.Cases), machine.CheckPrograms(inLiveMode.Cases)); err != nil {
+	if err := cmp.Or(machine.CheckAlgorithms(inLiveMode.Cases), machine.CheckBPF(inLiveMode.Cases)); err != nil {
 		line("not on this machine: %s", strings.ReplaceAll(err.Error(), "\n", ". "))
 	}
 

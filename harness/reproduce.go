@@ -154,7 +154,7 @@ func (e Experiment) canLoad(log io.Writer) bool {
 	if err != nil {
 		return true // the run reports it
 	}
-	if err = machine.CheckPrograms(planned.Cases); err != nil {
+	if err = machine.CheckBPF(planned.Cases); err != nil {
 		_, _ = fmt.Fprintf(log, "warning: %s is only simulated: %v\n", e.Name(), err)
 	}
 	return err == nil

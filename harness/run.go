@@ -153,22 +153,22 @@ func prepare(s *scenario.Scenario, options *Options) (*plan.Plan, error) {
 	if !options.AllowBPF {
 		err = plan.Consent(planned.Cases)
 	}
-	if err = cmp.Or(err, machine.CheckAlgorithms(planned.Cases), machine.ReadPrograms(planned.Cases)); err != nil {
+	if err = cmp.Or(err, machine.CheckAlgorithms(planned.Cases), machine.ReadBPF(planned.Cases)); err != nil {
 		return nil, badInput(err)
 	}
-	if err := machine.CheckPrograms(planned.Cases); err != nil {
+	if err := machine.CheckBPF(planned.Cases); err != nil {
 		return nil, classed{err, ErrNoLiveMode}
 	}
-	if usersFault, err := machine.TryPrograms(planned.Cases); usersFault {
+	if usersFault, err := machine.TryBPF(planned.Cases); usersFault {
 		return nil, badInput(err)
 	} else if err != nil {
 		return nil, classed{err, ErrNoLiveMode}
 	}
-	return planned, noLiveMode(machine.CheckMachine(planned.Cases...))
+	return planned, noLiveMode(machine.CheckNeeds(planned.Cases...))
 }
 
 // CheckLiveMode returns an ErrNoLiveMode that names the cause and the ways out, or nil.
-func CheckLiveMode() error { return noLiveMode(machine.CheckMachine()) }
+func CheckLiveMode() error { return noLiveMode(machine.CheckNeeds()) }
 
 func noLiveMode(err error) error {
 	if err != nil {

@@ -36,7 +36,7 @@ func Main(m *testing.M) {
 // hosts, the test skips and says why; with CI=true in the environment it fails instead.
 func Start(tb testing.TB, scenario string) *Network {
 	tb.Helper()
-	livetest.Need(tb, machine.CheckMachine())
+	livetest.Need(tb, machine.CheckNeeds())
 	n, err := New(scenario)
 	if err != nil {
 		tb.Fatal(err)
@@ -59,7 +59,7 @@ func New(text string) (*Network, error) {
 	}
 	p, err := plan.New(s, results.Live)
 	if err == nil {
-		err = cmp.Or(plan.Consent(p.Cases), machine.CheckPrograms(p.Cases), machine.CheckMachine(p.Cases...))
+		err = cmp.Or(plan.Consent(p.Cases), machine.CheckBPF(p.Cases), machine.CheckNeeds(p.Cases...))
 	}
 	if err != nil {
 		return nil, err

@@ -32,7 +32,7 @@ func CheckAlgorithms(cases []*plan.Case) error {
 			names[i] = linux.Prefix + names[i]
 		}
 		hint := "; `sudo modprobe tcp_NAME` loads another"
-		if nearest, found := spelling.Nearest(protocol.Name, slices.Concat(names, builtInPrograms())); found {
+		if nearest, found := spelling.Nearest(protocol.Name, slices.Concat(names, builtInBPF())); found {
 			hint = "; did you mean " + nearest + "?"
 		}
 		return protocol.At.Errorf("this kernel has no congestion control %q, only %s%s", algorithm, strings.Join(names, ", "), hint)
@@ -40,7 +40,7 @@ func CheckAlgorithms(cases []*plan.Case) error {
 	return nil
 }
 
-func builtInPrograms() (names []string) {
+func builtInBPF() (names []string) {
 	for _, definition := range catalog.Protocols.All() {
 		if protocol, err := definition.New().Build(); err == nil && protocol.Kernel.Program != nil {
 			names = append(names, definition.Name)
@@ -49,8 +49,8 @@ func builtInPrograms() (names []string) {
 	return names
 }
 
-// ReadPrograms finds what is wrong with the users' BPF objects, without the kernel.
-func ReadPrograms(cases []*plan.Case) error {
+// ReadBPF finds what is wrong with the users' BPF objects, without the kernel.
+func ReadBPF(cases []*plan.Case) error {
 	for _, protocol := range plan.Programs(cases) {
 		if program := protocol.Kernel.Program; program.File != "" {
 			if err := bpf.Read(program); err != nil {
@@ -61,17 +61,17 @@ func ReadPrograms(cases []*plan.Case) error {
 	return nil
 }
 
-// CheckPrograms says why this process can load none of the cases' BPF programs.
-func CheckPrograms(cases []*plan.Case) error {
+// CheckBPF says why this process can load none of the cases' BPF programs.
+func CheckBPF(cases []*plan.Case) error {
 	if programs := plan.Programs(cases); len(programs) > 0 {
 		return cannotLoad(programs[0], bpf.CheckMachine())
 	}
 	return nil
 }
 
-// TryPrograms loads each for a moment, so that a refusal comes before any run. It may be the fault
+// TryBPF loads each for a moment, so that a refusal comes before any run. It may be the fault
 // of a user's file, or else of the machine.
-func TryPrograms(cases []*plan.Case) (usersFault bool, err error) {
+func TryBPF(cases []*plan.Case) (usersFault bool, err error) {
 	tried := map[string]bool{}
 	for _, protocol := range plan.Programs(cases) {
 		file := protocol.Kernel.Program.File
@@ -103,9 +103,9 @@ func cannotLoad(protocol *scenario.Protocol, cause error) error {
 	return err
 }
 
-// examinePrograms loads the built-in ones.
-func examinePrograms() string {
-	names, err := builtInPrograms(), bpf.CheckMachine()
+// examineBPF loads the built-in ones.
+func examineBPF() string {
+	names, err := builtInBPF(), bpf.CheckMachine()
 	var twins []string
 	for _, name := range names {
 		definition, _ := catalog.FindProtocol(name)

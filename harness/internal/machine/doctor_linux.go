@@ -53,7 +53,7 @@ func (d doctor) examinePermissions() {
 		d.say("programs", "yes")
 	}
 	d.say("kernel TCP", linux.Prefix+strings.Join(live.Algorithms(), ", "+linux.Prefix))
-	d.say("BPF controllers", examinePrograms())
+	d.say("BPF controllers", examineBPF())
 }
 
 func (d doctor) examineTiming() error {

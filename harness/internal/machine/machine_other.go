@@ -12,8 +12,8 @@ import (
 
 var errNotLinux = errors.New("it needs Linux network namespaces, and this is " + runtime.GOOS + "\nUse a Linux virtual machine.")
 
-// CheckMachine says why this process cannot run live mode.
-func CheckMachine(...*plan.Case) error { return errNotLinux }
+// CheckNeeds says why this process cannot run live mode.
+func CheckNeeds(...*plan.Case) error { return errNotLinux }
 
 // CheckTransports says the same.
 func CheckTransports() error { return errNotLinux }
@@ -24,14 +24,14 @@ func Elevate() (exitCode int, ran bool) { return 0, false }
 // CheckAlgorithms has no kernel to ask on this system.
 func CheckAlgorithms([]*plan.Case) error { return nil }
 
-// ReadPrograms leaves BPF objects to Linux.
-func ReadPrograms([]*plan.Case) error { return nil }
+// ReadBPF leaves BPF objects to Linux.
+func ReadBPF([]*plan.Case) error { return nil }
 
-// CheckPrograms leaves it to CheckMachine to refuse.
-func CheckPrograms([]*plan.Case) error { return nil }
+// CheckBPF leaves it to CheckNeeds to refuse.
+func CheckBPF([]*plan.Case) error { return nil }
 
-// TryPrograms does too.
-func TryPrograms([]*plan.Case) (usersFault bool, err error) { return false, nil }
+// TryBPF does too.
+func TryBPF([]*plan.Case) (usersFault bool, err error) { return false, nil }
 
 // Examine has nothing to measure on this system.
 func Examine(context.Context, Probe, func(subject, finding string)) error { return errNotLinux }

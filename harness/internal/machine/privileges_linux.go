@@ -24,9 +24,9 @@ func check(needs live.Needs) error {
 	return err
 }
 
-// CheckMachine says why this process cannot run the cases live, and the ways out, or returns nil.
+// CheckNeeds says why this process cannot run the cases live, and the ways out, or returns nil.
 // Without cases, it asks for hosts only.
-func CheckMachine(cases ...*plan.Case) error {
+func CheckNeeds(cases ...*plan.Case) error {
 	var needs live.Needs
 	for _, c := range cases {
 		needs.Commands = needs.Commands || len(c.Commands) > 0
@@ -38,11 +38,11 @@ func CheckMachine(cases ...*plan.Case) error {
 	return check(needs)
 }
 
-// CheckTransports is CheckMachine for flows of every protocol.
+// CheckTransports is CheckNeeds for flows of every protocol.
 func CheckTransports() error { return check(live.Needs{RawSockets: true}) }
 
 // Elevate runs this program again in a user namespace, if it needs one and can have it.
-// Otherwise CheckMachine tells what is in the way.
+// Otherwise CheckNeeds tells what is in the way.
 func Elevate() (exitCode int, ran bool) { return elevate(live.ReexecOnline) }
 
 // ElevateOffline is Elevate for a program that then needs no network but a loopback of its own.

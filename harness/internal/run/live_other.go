@@ -11,12 +11,12 @@ import (
 )
 
 // Live fails on this system.
-func Live(context.Context, []plan.Run, Options) error { return machine.CheckMachine() }
+func Live(context.Context, []plan.Run, Options) error { return machine.CheckNeeds() }
 
 // SharesTerminal has no command to share it with on this system.
 func SharesTerminal() bool { return false }
 
 // Probe fails on this system.
 func Probe(context.Context, machine.Trial) (results.Run, error) {
-	return results.Run{}, machine.CheckMachine()
+	return results.Run{}, machine.CheckNeeds()
 }
