@@ -18,7 +18,7 @@ func Doctor(ctx context.Context, w io.Writer) error {
 	env := environment(time.Now())
 	say("machine", strings.Join(strings.Fields(fmt.Sprintf("%s %s, %d cores %s", env.System, env.Kernel, env.Cores, env.CPU)), " "))
 	say("sim mode", "yes")
-	if err := noLiveMode(machine.CheckTransports()); err != nil {
+	if err := classify(machine.NoLiveMode(machine.CheckTransports())); err != nil {
 		say("live mode", "no")
 		return err
 	}

@@ -150,29 +150,16 @@ func prepare(s *scenario.Scenario, options *Options) (*plan.Plan, error) {
 	if err != nil || options.Mode == results.Sim {
 		return planned, badInput(err)
 	}
-	if !options.AllowBPF {
-		err = plan.Consent(planned.Cases)
-	}
-	if err = cmp.Or(err, machine.CheckAlgorithms(planned.Cases), machine.ReadBPF(planned.Cases)); err != nil {
-		return nil, badInput(err)
-	}
-	if err := machine.CheckBPF(planned.Cases); err != nil {
-		return nil, classed{err, ErrNoLiveMode}
-	}
-	if usersFault, err := machine.TryBPF(planned.Cases); usersFault {
-		return nil, badInput(err)
-	} else if err != nil {
-		return nil, classed{err, ErrNoLiveMode}
-	}
-	return planned, noLiveMode(machine.CheckNeeds(planned.Cases...))
+	return planned, classify(machine.Preflight(planned.Cases, options.AllowBPF))
 }
 
 // CheckLiveMode returns an ErrNoLiveMode that names the cause and the ways out, or nil.
-func CheckLiveMode() error { return noLiveMode(machine.CheckNeeds()) }
+func CheckLiveMode() error { return classify(machine.NoLiveMode(machine.CheckNeeds())) }
 
-func noLiveMode(err error) error {
-	if err != nil {
-		return fmt.Errorf("%w: %w\nOr simulate, which needs no privileges: --mode sim", ErrNoLiveMode, err)
+// classify tells a refusal that is the machine's fault from one of bad input.
+func classify(refusal error) error {
+	if _, isUnfit := errors.AsType[machine.UnfitError](refusal); isUnfit {
+		return classed{refusal, ErrNoLiveMode}
 	}
-	return nil
+	return badInput(refusal)
 }

@@ -69,9 +69,9 @@ func CheckBPF(cases []*plan.Case) error {
 	return nil
 }
 
-// TryBPF loads each for a moment, so that a refusal comes before any run. It may be the fault
+// tryBPF loads each for a moment, so that a refusal comes before any run. It may be the fault
 // of a user's file, or else of the machine.
-func TryBPF(cases []*plan.Case) (usersFault bool, err error) {
+func tryBPF(cases []*plan.Case) error {
 	tried := map[string]bool{}
 	for _, protocol := range plan.Programs(cases) {
 		file := protocol.Kernel.Program.File
@@ -84,12 +84,12 @@ func TryBPF(cases []*plan.Case) (usersFault bool, err error) {
 		case err == nil:
 			_ = controller.Close()
 		case file != "":
-			return true, protocol.At.Errorf("%s: %w", file, err)
+			return protocol.At.Errorf("%s: %w", file, err)
 		default:
-			return false, cannotLoad(protocol, err)
+			return Unfit(cannotLoad(protocol, err))
 		}
 	}
-	return false, nil
+	return nil
 }
 
 func cannotLoad(protocol *scenario.Protocol, cause error) error {

@@ -30,8 +30,8 @@ func ReadBPF([]*plan.Case) error { return nil }
 // CheckBPF leaves it to CheckNeeds to refuse.
 func CheckBPF([]*plan.Case) error { return nil }
 
-// TryBPF does too.
-func TryBPF([]*plan.Case) (usersFault bool, err error) { return false, nil }
+// tryBPF does too.
+func tryBPF([]*plan.Case) error { return nil }
 
 // Examine has nothing to measure on this system.
 func Examine(context.Context, Probe, func(subject, finding string)) error { return errNotLinux }
