@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/internal/report"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/scorecard"
@@ -86,7 +87,7 @@ func (e *Evaluation) Run(ctx context.Context, options Options) (*Scorecard, erro
 
 	card := &Scorecard{Dir: folder.Dir, Finished: true}
 	for i, s := range e.scenarios {
-		if options.Mode == results.Live {
+		if mode.Of(options.Mode).WallClock {
 			_, _ = fmt.Fprintf(options.Log, "%s (%d of %d)\n", s.Name(), i+1, len(e.scenarios))
 		}
 		options.Out = filepath.Join(folder.Dir, results.RunsFolder, s.Name())
@@ -112,7 +113,7 @@ func (e *Evaluation) check(options *Options) error {
 		return badInput(errors.New("a scorecard cannot be split into shards"))
 	}
 	for _, s := range e.scenarios {
-		planned, err := prepare(s.parsed, options)
+		planned, _, err := prepare(s.parsed, options)
 		if err != nil {
 			return err
 		}

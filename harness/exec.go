@@ -99,7 +99,7 @@ func execSaved(ctx context.Context, s *scenario.Scenario, options Options) (resu
 }
 
 func execUnsaved(ctx context.Context, s *scenario.Scenario, options *Options) (results.Run, error) {
-	planned, err := prepare(s, options)
+	planned, driver, err := prepare(s, options)
 	if err != nil {
 		return results.Run{}, err
 	}
@@ -111,7 +111,7 @@ func execUnsaved(ctx context.Context, s *scenario.Scenario, options *Options) (r
 	for _, warning := range planned.Warnings() {
 		only.OnWarning(warning)
 	}
-	err = run.Live(ctx, planned.Runs, run.Options{Capture: runfolder.CaptureOff, Observer: only, Attached: true})
+	err = driver.Run(ctx, planned.Runs, run.Options{Capture: runfolder.CaptureOff, Observer: only, Attached: true})
 	return only.result, errors.Join(err, ctx.Err())
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/summary"
@@ -16,7 +17,7 @@ func checkAutoRepeats(s *scenario.Scenario, options *Options) error {
 	switch s = s.In(options.Mode); {
 	case !s.AutoRepeats:
 		return nil
-	case options.Mode == results.Live:
+	case mode.Of(options.Mode).WallClock:
 		return s.RepeatsAt.Errorf("repeats: auto may take %d repeats, so it is for virtual time; add --mode sim, or give live mode a number with live: {repeats: 3}", s.Repeats)
 	case options.Shard.Of > 0:
 		return errors.New("a shard sees too few runs to tell when the intervals are narrow; give repeats a number in the place of auto")

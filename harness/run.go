@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/wale/wale/harness/internal/machine"
+	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/internal/runfolder"
@@ -57,15 +58,16 @@ type Options struct {
 type plainWriter struct{ io.Writer }
 
 func (o *Options) settle() error {
-	var modeErr, captureErr error
-	o.Mode, modeErr = protocols.Choice(results.Live, results.Sim)(string(cmp.Or(o.Mode, results.Live)))
-	if modeErr != nil {
-		return fmt.Errorf("mode: %w", modeErr)
+	var err error
+	if o.Mode, err = mode.Parse(o.Mode); err != nil {
+		return fmt.Errorf("mode: %w", err)
 	}
-	usual := map[results.Mode]Capture{results.Live: CaptureHeaders, results.Sim: CaptureOff}[o.Mode]
-	o.Capture, captureErr = protocols.Choice(CaptureHeaders, CaptureFull, CaptureOff)(string(cmp.Or(o.Capture, usual)))
-	if captureErr != nil {
-		return fmt.Errorf("pcap: %w", captureErr)
+	usual := CaptureOff
+	if mode.Of(o.Mode).Captures {
+		usual = CaptureHeaders
+	}
+	if o.Capture, err = protocols.Choice(CaptureHeaders, CaptureFull, CaptureOff)(string(cmp.Or(o.Capture, usual))); err != nil {
+		return fmt.Errorf("pcap: %w", err)
 	}
 	if o.Jobs < 0 || o.Retries < 0 {
 		return errors.New("jobs and retries cannot be negative")
@@ -88,7 +90,7 @@ func (o *Options) settle() error {
 // report. If ctx ends first, or a run cannot be saved, Run returns the report of the runs that
 // had finished together with the error.
 func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
-	planned, err := prepare(s.parsed, &options)
+	planned, driver, err := prepare(s.parsed, &options)
 	if err != nil {
 		return nil, err
 	}
@@ -119,12 +121,10 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 		Disk: runfolder.NewDisk(w.folder.Dir, pending),
 	}
 	w.note(chosen.Disk.Forecast(pending, chosen.Capture))
-	if options.Mode == results.Sim {
-		for goesOn := true; goesOn; pending, goesOn = w.moreRepeats(planned.Runs, options.Retries) {
-			run.Sim(ctx, pending, chosen)
+	for goesOn := true; goesOn; pending, goesOn = w.moreRepeats(planned.Runs, options.Retries) {
+		if err = driver.Run(ctx, pending, chosen); err != nil {
+			break
 		}
-	} else {
-		err = run.Live(ctx, pending, chosen)
 	}
 	w.note(chosen.Disk.Account())
 	w.Close()
@@ -139,18 +139,19 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 }
 
 // prepare finds all that is wrong before anything starts: bad input first, then the machine.
-func prepare(s *scenario.Scenario, options *Options) (*plan.Plan, error) {
+func prepare(s *scenario.Scenario, options *Options) (*plan.Plan, run.Driver, error) {
 	if err := options.settle(); err != nil {
-		return nil, badInput(err)
+		return nil, nil, badInput(err)
 	}
 	if err := checkAutoRepeats(s, options); err != nil {
-		return nil, badInput(err)
+		return nil, nil, badInput(err)
 	}
 	planned, err := plan.New(s, options.Mode)
-	if err != nil || options.Mode == results.Sim {
-		return planned, badInput(err)
+	if err != nil {
+		return nil, nil, badInput(err)
 	}
-	return planned, classify(machine.Preflight(planned.Cases, options.AllowBPF))
+	driver := run.NewDriver(options.Mode, run.Setup{AllowBPF: options.AllowBPF})
+	return planned, driver, classify(driver.Preflight(planned.Cases))
 }
 
 // CheckLiveMode returns an ErrNoLiveMode that names the cause and the ways out, or nil.

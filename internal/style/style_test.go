@@ -21,6 +21,7 @@ var (
 		"bench", "emulator", "internal", "lossmodule", "protocols", "units",
 		"harness/internal/catalog", "harness/internal/plan", "harness/internal/scenario", "harness/internal/steer",
 		"harness/internal/blame", "harness/internal/bpf", "harness/internal/meter", "harness/internal/run", "harness/internal/series", "harness/internal/slug", "harness/internal/store",
+		"harness/internal/machine", "harness/internal/mode", "harness/internal/round", "harness/internal/runfolder",
 	}
 	exempt = []string{"emulator/capture", "emulator/live", "internal/plaintext"}
 )

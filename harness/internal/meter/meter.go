@@ -45,7 +45,8 @@ func Watch(ctx context.Context, ask Asker, request steer.Request, in, out *os.Fi
 
 func (h *history) list(ctx context.Context, ask Asker, request steer.Request, out io.Writer) error {
 	_, err := fmt.Fprintln(out, "time_s,from,to,throughput_bps,queue_packets,delay_ms,drops")
-	for ticks := time.Tick(period); err == nil; {
+	ticks := time.Tick(period)
+	for err == nil {
 		select {
 		case <-ctx.Done():
 			return nil

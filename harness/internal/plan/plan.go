@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/harness/results"
@@ -39,22 +40,23 @@ type Run struct {
 	randomness *randomness // nil until it is Drawn
 }
 
-// New plans the scenario.
-func New(s *scenario.Scenario, mode results.Mode) (*Plan, error) {
-	p := &Plan{fileWarnings: s.Warnings, keys: keyUse{used: map[Place]bool{}}, withoutOverrides: planWithoutOverrides(s, mode)}
-	s = s.In(mode)
+// New plans the scenario for the mode of that name.
+func New(s *scenario.Scenario, name results.Mode) (*Plan, error) {
+	hasKernel := mode.Of(name).Kernel
+	p := &Plan{fileWarnings: s.Warnings, keys: keyUse{used: map[Place]bool{}}, withoutOverrides: planWithoutOverrides(s, name)}
+	s = s.In(name)
 	p.keys.addPresentation(s)
 	width := max(len(strconv.Itoa(len(s.Cases))), 2)
 	for i, written := range s.Cases {
 		c, err := newCase(written, len(s.Cases))
-		if err == nil && mode == results.Live {
+		if err == nil && hasKernel {
 			err = c.checkLive()
 		}
 		if err != nil {
 			return nil, inCase(err, written.Params)
 		}
-		p.keys.addCase(c, mode == results.Live)
-		if why := c.NeedsLive(); why != nil && mode == results.Sim {
+		p.keys.addCase(c, hasKernel)
+		if why := c.NeedsLive(); why != nil && !hasKernel {
 			p.LeftOut, p.Why = p.LeftOut+1, cmp.Or(p.Why, why)
 			continue
 		}

@@ -18,11 +18,9 @@ type outcome struct {
 	interrupted bool
 }
 
-// Live carries out the runs in real time, until they are done or ctx is.
-//
-// Runs go in waves. Hosts are made before a wave and removed after it,
+// Run takes the runs in waves. Hosts are made before a wave and removed after it,
 // because either can stall the machine.
-func Live(ctx context.Context, runs []plan.Run, options Options) error {
+func (liveDriver) Run(ctx context.Context, runs []plan.Run, options Options) error {
 	capacity := machine.NewCapacity(ctx, Probe)
 	if warning := capacity.Overload(runs); warning != "" {
 		options.Observer.OnWarning(warning)

@@ -10,8 +10,8 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-// Live fails on this system.
-func Live(context.Context, []plan.Run, Options) error { return machine.CheckNeeds() }
+// Run fails on this system.
+func (liveDriver) Run(context.Context, []plan.Run, Options) error { return machine.CheckNeeds() }
 
 // SharesTerminal has no command to share it with on this system.
 func SharesTerminal() bool { return false }

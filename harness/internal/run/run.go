@@ -1,4 +1,8 @@
-// Package run carries out a plan, in virtual or in real time.
+// Package run carries out a plan. driver.go chooses the driver of a mode.
+//
+// sim.go is the driver for virtual time. live_linux.go is that for real time: it forms waves of runs
+// (wave_linux.go), builds the hosts of each (testbed_linux.go), judges how well the machine kept
+// time (verdict_linux.go), and tries degraded runs again (retry_linux.go).
 package run
 
 import (

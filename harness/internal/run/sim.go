@@ -23,8 +23,12 @@ const (
 	longestSimStep = 10 * time.Second
 )
 
-// Sim carries out the runs in virtual time, until they are done or ctx is.
-func Sim(ctx context.Context, runs []plan.Run, options Options) {
+// simDriver runs in virtual time, which any machine can.
+type simDriver struct{}
+
+func (simDriver) Preflight([]*plan.Case) error { return nil }
+
+func (simDriver) Run(ctx context.Context, runs []plan.Run, options Options) error {
 	for _, planned := range runs {
 		options.Observer.OnWorkAdded(planned.Duration)
 	}
@@ -43,6 +47,7 @@ func Sim(ctx context.Context, runs []plan.Run, options Options) {
 		})
 	}
 	workers.Wait()
+	return nil
 }
 
 func simulate(ctx context.Context, planned plan.Run, options Options, memory *machine.MemoryShare) {
@@ -59,7 +64,8 @@ func simulate(ctx context.Context, planned plan.Run, options Options, memory *ma
 			run.Nodes[f.From].Attach(sender, run.Flows[i].NewSender(flow))
 			run.Nodes[f.To].Attach(receiver, f.Protocol.NewReceiver(flow))
 		}
-		for clock := run.Network.Clock(); reached < planned.Duration && ctx.Err() == nil; {
+		clock := run.Network.Clock()
+		for reached < planned.Duration && ctx.Err() == nil {
 			step := planned.Duration - reached
 			if !clock.Stopped() {
 				idle := clock.Next().Sub(units.At(reached))

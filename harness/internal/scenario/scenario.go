@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/plaintext"
 	"github.com/wale/wale/protocols"
@@ -53,8 +54,8 @@ type Scenario struct {
 }
 
 // In returns the scenario as it runs in a mode.
-func (s *Scenario) In(mode results.Mode) *Scenario {
-	if mode == results.Live && s.Live != nil {
+func (s *Scenario) In(name results.Mode) *Scenario {
+	if mode.Of(name).LiveValues && s.Live != nil {
 		return s.Live
 	}
 	return s
