@@ -75,7 +75,7 @@ func (s Step) permissionRemedy() string {
 		return fmt.Sprintf("This process lacks the capability %s. A container needs --cap-add %[1]s.", s.Needs.name)
 	case os.Geteuid() == 0:
 	case sysctl.Get(appArmor) == "1":
-		return forbidden(appArmor, "1", "0")
+		return appArmor + " is 1, so only a program with an AppArmor profile may use a user namespace. Use sudo, or " + appArmorProfile()
 	case lacks && sysctl.Get("kernel.unprivileged_userns_clone") == "0":
 		return forbidden("kernel.unprivileged_userns_clone", "0", "1")
 	case lacks && sysctl.Get("user.max_user_namespaces") == "0":
@@ -86,6 +86,20 @@ func (s Step) permissionRemedy() string {
 		return fmt.Sprintf("This user lacks the capability %s. Use sudo. A Go program can have it in a user namespace, by harness.Elevate.", s.Needs.name)
 	}
 	return "A security policy forbids this: AppArmor, SELinux or seccomp. The manual has the --security-opt flags that a container needs."
+}
+
+// appArmorProfile says how to allow user namespaces for this program alone.
+func appArmorProfile() string {
+	program, err := os.Executable()
+	if err != nil {
+		program = "/PATH/OF/wale"
+	}
+	return fmt.Sprintf(`save this one as /etc/apparmor.d/wale:
+  abi <abi/4.0>,
+  profile wale %q flags=(unconfined) {
+    userns,
+  }
+Then load it: sudo apparmor_parser --replace /etc/apparmor.d/wale`, program)
 }
 
 func forbidden(name, value, allowing string) string {
