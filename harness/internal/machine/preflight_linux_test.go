@@ -10,7 +10,7 @@ import (
 
 func TestPreflightNamesFaultsOfTheInputInOrderAndDoesNotBlameTheMachine(t *testing.T) {
 	object := filepath.Join(t.TempDir(), "own.o")
-	require.NoError(t, os.WriteFile(object, []byte("not an object"), 0o600))
+	require.NoError(t, os.WriteFile(object, []byte("\x7fELF, cut short"), 0o600))
 	own := "{name: linux-bpf, object: " + object + "}"
 	for _, test := range []struct {
 		protocols string
