@@ -84,11 +84,11 @@ func (c *Controller) load(program *protocols.KernelProgram, serves bool) error {
 	}
 	c.filters, c.shown = o.filters(), fieldsOf(o.spec.Maps[shownMap])
 	if c.collection, err = ebpf.NewCollectionWithOptions(o.spec, ebpf.CollectionOptions{Cache: registry.types}); err != nil {
-		return explain(err)
+		return o.withHint(err)
 	}
 	if c.link, err = link.AttachStructOps(link.StructOpsOptions{Map: c.collection.Maps[o.ops]}); err != nil {
 		c.collection.Close()
-		return explain(err)
+		return o.withHint(err)
 	}
 	return nil
 }

@@ -57,10 +57,7 @@ var (
 // explain cuts a verifier's log down to the line of source at which it stopped, and its reason.
 func explain(err error) error {
 	refusal, isRefusal := errors.AsType[*ebpf.VerifierError](err)
-	switch {
-	case !isRefusal && errors.Is(err, unix.EINVAL):
-		return fmt.Errorf("%w\nThe kernel demands ssthresh, undo_cwnd, and cong_avoid or cong_control", err)
-	case !isRefusal:
+	if !isRefusal {
 		return err
 	}
 	text := "the kernel's verifier refuses it"

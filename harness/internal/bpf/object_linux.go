@@ -53,7 +53,7 @@ func readObject(program *protocols.KernelProgram) (*object, error) {
 		if m.Type != ebpf.StructOpsMap {
 			continue
 		}
-		if m.Value.TypeName() != "tcp_congestion_ops" || o.ops != "" {
+		if m.Value.TypeName() != opsType || o.ops != "" {
 			return nil, fmt.Errorf("it may hold one tcp_congestion_ops and no other operations, but has the %s %q", m.Value.TypeName(), name)
 		}
 		o.ops = name
