@@ -157,6 +157,9 @@ func explainFlow(c *plan.Case, flow plan.Flow) string {
 	if flow.Size > 0 {
 		text += ", size " + flow.Size.String()
 	}
+	if flow.Chunks.Size > 0 {
+		text += fmt.Sprintf(", a chunk of %v every %v", flow.Chunks.Size, flow.Chunks.Every)
+	}
 	if flow.IsRandom() {
 		text += ", drawn in each run"
 	}

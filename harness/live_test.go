@@ -36,6 +36,19 @@ func runLive(t *testing.T, text string) *harness.Report {
 	return report
 }
 
+func TestTheKernelPausesBetweenChunks(t *testing.T) {
+	flow := runLive(t, `
+duration: 1.4s
+links: [{between: [a, b], rate: 10Mbit, delay: 5ms, buffer: 100p}]
+flows: [{from: a, to: b, protocol: linux-cubic, chunks: {size: 20kB, every: 500ms}}]
+`).Results.Runs[0].Flows[0]
+	require.EqualValues(t, 60_000, flow.BytesDelivered)
+	require.Len(t, flow.Chunks, 3)
+	for _, took := range chunkTimes(flow) {
+		require.Greater(t, took, 0.016+0.005, "the link's time for it, and its delay")
+	}
+}
+
 func pcapOf(report *harness.Report, run results.Run, host string) string {
 	return filepath.Join(report.Dir, "runs", run.ID, host+".pcap")
 }

@@ -1,6 +1,8 @@
 package protocols
 
 import (
+	"cmp"
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -16,6 +18,28 @@ type Demand struct {
 	// PacketSize is the IP size of a full data packet.
 	PacketSize units.Bytes
 	Path       Path
+	// Chunks, if set, has the application hand over its payload in parts. See ChunkAt.
+	Chunks Chunks
+}
+
+// Chunks is payload that comes in parts, one at a flow's Start and the others at a fixed interval,
+// whether or not the one before has arrived. The zero value is all of it at once.
+type Chunks struct {
+	Size  units.Bytes
+	Every time.Duration
+}
+
+// ChunkAt returns when the application hands over the byte at offset, and where the payload ends that
+// comes with it. A sender must not send a byte before it is due, nor hold one back to fill a packet.
+// Without Chunks, all is due at Start.
+func (d *Demand) ChunkAt(offset units.Bytes) (due units.Time, end units.Bytes) {
+	size := cmp.Or(d.Size, math.MaxInt64)
+	if d.Chunks.Size == 0 {
+		return d.Start, size
+	}
+	earlier := offset / d.Chunks.Size
+	start := earlier * d.Chunks.Size
+	return d.Start.Add(time.Duration(earlier) * d.Chunks.Every), start + min(d.Chunks.Size, size-start)
 }
 
 // Path is what the testbed knows of a flow's route. It serves to size buffers and for

@@ -53,6 +53,8 @@ type Protocol struct {
 	// IsData, if set, tells the messages that Observer.OnSent counts from the protocol's others, so that
 	// a flow's drops count the same packets. Without it, TCP segments with payload are data, and all else.
 	IsData func(message []byte) bool
+	// Pauses says that the sender heeds Demand.ChunkAt. Without it, a flow that has chunks is refused.
+	Pauses bool
 	// Stack names the user-space TCP under a congestion controller, so that tables can say when they mix several.
 	Stack string
 }

@@ -60,6 +60,12 @@ type RTTWeigher interface {
 	OnWeightedRTT(now units.Time, rtt time.Duration, segments int64)
 }
 
+// TCPChunker is a TCPApplication that has its payload only part by part.
+type TCPChunker interface {
+	// ChunkAt returns when the byte at offset may be written, and where the payload ends that comes with it.
+	ChunkAt(offset units.Bytes) (due units.Time, end units.Bytes)
+}
+
 // TCPSender is a sending socket of the kernel.
 type TCPSender struct {
 	host    *Host
@@ -68,6 +74,7 @@ type TCPSender struct {
 	fd      int
 	watch   *watch
 	sampler *emulator.Timer
+	waker   *emulator.Timer // ends a pause
 	written units.Bytes
 	closing bool
 	info    unix.TCPInfo
@@ -95,9 +102,14 @@ func (h *Host) SendTCP(config TCPConfig, app TCPApplication) (*TCPSender, error)
 		return nil, fmt.Errorf("TCP sender on %s: %w", h.node.Name(), err)
 	}
 	s := &TCPSender{host: h, config: config, app: app, fd: fd}
+	if _, end := s.chunk(); end < config.Size {
+		// As a video server does. The end of a chunk would otherwise wait for the ACK of an earlier short segment.
+		h.run.tune("sending short segments at once", unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_NODELAY, 1))
+	}
 	h.device.expectKernel()
 	clock := h.run.network.Clock()
 	s.sampler = clock.NewTimer(s.sample)
+	s.waker = clock.NewTimer(func(units.Time) { s.watch.change(unix.EPOLLOUT) })
 	clock.NewTimer(s.connect).Set(config.Start)
 	h.run.atEnd = append(h.run.atEnd, s.readInfo)
 	return s, nil
@@ -143,6 +155,7 @@ func (s *TCPSender) connect(now units.Time) {
 func (s *TCPSender) onReady() {
 	run := s.host.run
 	now := run.now()
+	due, end := s.chunk()
 	var errno unix.Errno
 	switch {
 	case s.closing:
@@ -155,8 +168,11 @@ func (s *TCPSender) onReady() {
 		s.closing = true
 		_ = unix.Shutdown(s.fd, unix.SHUT_WR) // a broken connection shows in the read
 		s.watch.change(unix.EPOLLIN)
+	case now < due:
+		s.watch.change(0)
+		s.waker.Set(min(due, s.config.Stop))
 	default:
-		data := run.loop.buffer[:min(s.config.Size-s.written, s.config.Unsent, largestWrite)]
+		data := run.loop.buffer[:min(end-s.written, s.config.Unsent, largestWrite)]
 		s.app.Fill(data, s.written)
 		var size int
 		size, errno = write(s.fd, data)
@@ -168,6 +184,16 @@ func (s *TCPSender) onReady() {
 		s.stop()
 		s.app.OnFailed(now, fmt.Errorf("the kernel's TCP gave up: %w", errno))
 	}
+}
+
+// chunk returns when the next byte may be written, and up to where.
+func (s *TCPSender) chunk() (due units.Time, end units.Bytes) {
+	chunker, ok := s.app.(TCPChunker)
+	if !ok || s.written == s.config.Size {
+		return 0, s.config.Size
+	}
+	due, end = chunker.ChunkAt(s.written)
+	return due, min(end, s.config.Size)
 }
 
 func (s *TCPSender) stop() {

@@ -38,12 +38,14 @@ type Flow struct {
 	WarmupSent    int64 `json:"warmup_sent,omitempty"`
 	WarmupDropped int64 `json:"warmup_dropped,omitempty"`
 	// The drops count the flow's data packets on their way to the receiver, but not the copies that links make.
-	DroppedQueue   int64   `json:"dropped_queue"`
-	DroppedLoss    int64   `json:"dropped_loss"`
-	DroppedPolicer int64   `json:"dropped_policer,omitempty"`
-	DroppedDown    int64   `json:"dropped_down,omitempty"`
-	RTT            *Delays `json:"rtt_ms,omitempty"`
-	OneWayDelay    *Delays `json:"one_way_delay_ms,omitempty"`
+	DroppedQueue   int64 `json:"dropped_queue"`
+	DroppedLoss    int64 `json:"dropped_loss"`
+	DroppedPolicer int64 `json:"dropped_policer,omitempty"`
+	DroppedDown    int64 `json:"dropped_down,omitempty"`
+	// DroppedSYNs counts a TCP flow's SYNs and SYN-ACKs that were dropped, for any cause. They are not data packets.
+	DroppedSYNs int64   `json:"dropped_syns,omitempty"`
+	RTT         *Delays `json:"rtt_ms,omitempty"`
+	OneWayDelay *Delays `json:"one_way_delay_ms,omitempty"`
 	// Queueing is the time that packets waited in all the queues on their way to the receiver.
 	Queueing *Delays `json:"queue_delay_ms,omitempty"`
 	// Queued is the mean number of its packets that were waiting in those queues, over the Active time.
@@ -52,6 +54,18 @@ type Flow struct {
 	MeanOneWayDelay *Milliseconds `json:"mean_one_way_delay_ms,omitempty"`
 	// Completion runs from the flow's start to the delivery of its last byte.
 	Completion *Seconds `json:"completion_s,omitempty"`
+	// Chunks lists those of a flow that has them. One that the end of the run or the flow's stop cut short, before it was late, is left out.
+	Chunks []Chunk `json:"chunks,omitempty"`
+}
+
+// Chunk is one part of a flow's payload.
+type Chunk struct {
+	// Due is when the sender was handed it.
+	Due Seconds `json:"due_s"`
+	// Completion runs from then until all of it was delivered. It is absent if that never happened.
+	Completion *Seconds `json:"completion_s,omitempty"`
+	// Late is set if it was not delivered within the interval between chunks.
+	Late bool `json:"late,omitempty"`
 }
 
 // Delays summarises a distribution of delays.

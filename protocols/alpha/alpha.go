@@ -143,6 +143,7 @@ func (c *config) Build() (protocols.Protocol, error) {
 		},
 		Router:        routing{config.router, config.markingRules},
 		MinPacketSize: dataOverhead + 1,
+		Pauses:        true,
 		IsData:        func(message []byte) bool { return kindOf(message) == kindData },
 		WhyUnused:     config.whyUnused,
 		Check: func(demand protocols.Demand) error {

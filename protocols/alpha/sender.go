@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/protocols"
+	"github.com/wale/wale/protocols/internal/numbering"
 	"github.com/wale/wale/units"
 )
 
@@ -26,12 +27,14 @@ const (
 
 type sender struct {
 	flow        *protocols.Flow
-	payloadSize units.Bytes
+	layout      numbering.Layout
 	phase       phase
 	control     rateControl
 	board       scoreboard
 	window      sequence
 	end         sequence // the number of packets in the stream
+	ready       sequence // those that the application has handed over
+	nextChunkAt units.Time
 
 	nextControl   units.Time
 	controlNumber uint32
@@ -48,12 +51,10 @@ type sender struct {
 
 func newSender(flow *protocols.Flow, config config) *sender {
 	s := &sender{
-		flow: flow, payloadSize: flow.PacketSize - dataOverhead, window: config.windowFor(flow.Demand), end: math.MaxInt64,
+		flow: flow, layout: numbering.New(flow.Demand, flow.PacketSize-dataOverhead, 1), window: config.windowFor(flow.Demand), nextChunkAt: flow.Start,
 		control: rateControl{config: config, packetSize: flow.PacketSize}, nextControl: flow.Start, openRetry: firstOpenRetry,
 	}
-	if flow.Size > 0 {
-		s.end = sequence((flow.Size + s.payloadSize - 1) / s.payloadSize)
-	}
+	s.end = sequence(s.layout.End())
 	return s
 }
 
@@ -64,13 +65,13 @@ func (s *sender) Deadline() units.Time {
 	case s.canSend:
 		return min(s.nextControl, s.nextSlot())
 	}
-	return s.nextControl
+	return min(s.nextControl, s.nextChunkAt)
 }
 
 func (s *sender) nextSlot() units.Time { return s.lastSlot.Add(gapAt(s.control.rate)) }
 
 func (s *sender) hasData() bool {
-	return s.board.hasLost() || s.board.next() < min(s.end, s.board.lowest+s.window)
+	return s.board.hasLost() || s.board.next() < min(s.end, s.ready, s.board.lowest+s.window)
 }
 
 func (s *sender) isSilent(now units.Time) bool {
@@ -80,6 +81,10 @@ func (s *sender) isSilent(now units.Time) bool {
 func (s *sender) Transmit(now units.Time, buf []byte) int {
 	if now >= s.flow.Stop {
 		s.end = min(s.end, s.board.next())
+	}
+	if now >= s.nextChunkAt {
+		ready, next := s.layout.Due(now)
+		s.ready, s.nextChunkAt = sequence(ready), next
 	}
 	if s.phase == running && s.board.lowest == s.end {
 		s.phase = closing
@@ -136,10 +141,7 @@ func (s *sender) putData(now units.Time, buf []byte) int {
 	s.lastSlot = max(s.nextSlot(), now.Add(-s.control.interval))
 
 	n, again := s.board.take()
-	offset, length := units.Bytes(n)*s.payloadSize, s.payloadSize
-	if s.flow.Size > 0 {
-		length = min(length, s.flow.Size-offset)
-	}
+	offset, length := s.layout.Packet(int64(n))
 	dataHeader{sequence: uint32(n), serial: uint32(s.board.serial), sentAt: stampOf(now)}.put(buf, kindData)
 	s.flow.Source.Fill(buf[dataSize:dataSize+length], offset)
 	s.flow.Observer.OnSent(again)

@@ -9,8 +9,7 @@ import (
 )
 
 const (
-	bandwidthRounds = 10
-	minRTTLifetime  = 10 * time.Second
+	minRTTLifetime = 10 * time.Second
 	// The pipe is full once the bandwidth has not grown by that much for so many rounds.
 	fullGrowth, fullRounds = 1.25, 3
 	// Aggregation is remembered for two spans of so many rounds, and counts for at most that long.
@@ -24,9 +23,9 @@ type model struct {
 	roundEndsAt units.Bytes // the total delivered that the first segment of the next round was sent after
 	roundBegan  bool        // with the latest ACK
 
-	bandwidth    units.Rate                  // the most of
-	byRound      [bandwidthRounds]units.Rate // each recent round's best sample
-	sampledRound int
+	totals
+	most    recentMost
+	policer policer
 
 	minRTT   time.Duration // zero is unknown
 	minRTTAt units.Time
@@ -37,35 +36,39 @@ type model struct {
 	aggregate aggregation
 }
 
+// totals are the connection's.
+type totals struct {
+	delivered, lost units.Bytes
+	deliveredAt     units.Time
+}
+
+func (m *model) bandwidth() units.Rate {
+	if m.policer.found {
+		return m.policer.rate
+	}
+	return m.most.rate()
+}
+
 func (m *model) onAck(ack *tcp.Ack, heldBack bool) {
 	sample := &ack.Sample
+	m.delivered, m.lost = sample.Delivered, m.lost+ack.Lost
+	if ack.Delivered > 0 {
+		m.deliveredAt = ack.Now
+	}
 	m.roundBegan = sample.Rate > 0 && sample.PriorDelivered >= m.roundEndsAt
 	if m.roundBegan {
 		m.round, m.roundEndsAt = m.round+1, sample.Delivered
 	}
 	// A sender that was held back shows only that the path carries at least that much.
-	if sample.Rate > 0 && (!heldBack || sample.Rate >= m.bandwidth) {
-		m.noteRate(sample.Rate)
+	if sample.Rate > 0 && (!heldBack || sample.Rate >= m.most.rate()) {
+		m.most.add(rateSample{m.round, sample.Rate})
 	}
 	if m.roundBegan && !m.full && !heldBack {
 		m.flatFor++
-		if float64(m.bandwidth) >= fullGrowth*float64(m.fullAt) {
-			m.fullAt, m.flatFor = m.bandwidth, 0
+		if float64(m.most.rate()) >= fullGrowth*float64(m.fullAt) {
+			m.fullAt, m.flatFor = m.most.rate(), 0
 		}
 		m.full = m.flatFor >= fullRounds
-	}
-}
-
-func (m *model) noteRate(rate units.Rate) {
-	m.sampledRound = max(m.sampledRound, m.round-bandwidthRounds)
-	for m.sampledRound < m.round {
-		m.sampledRound++
-		m.byRound[m.sampledRound%bandwidthRounds] = 0
-	}
-	best := &m.byRound[m.round%bandwidthRounds]
-	if rate > *best {
-		*best = rate
-		m.bandwidth = slices.Max(m.byRound[:])
 	}
 }
 
@@ -95,7 +98,7 @@ func (m *model) noteAggregation(ack *tcp.Ack, window units.Bytes) {
 	if m.roundBegan && m.round%aggregationRounds == 0 {
 		*most = 0
 	}
-	expected := m.bandwidth.BytesIn(ack.Now.Sub(a.since))
+	expected := m.bandwidth().BytesIn(ack.Now.Sub(a.since))
 	if a.acked <= expected {
 		a.since, a.acked, expected = ack.Now, 0, 0
 	}
@@ -107,5 +110,5 @@ func (m *model) extraAcked() units.Bytes {
 	if !m.full {
 		return 0
 	}
-	return min(slices.Max(m.aggregate.most[:]), m.bandwidth.BytesIn(longestAggregation))
+	return min(slices.Max(m.aggregate.most[:]), m.bandwidth().BytesIn(longestAggregation))
 }

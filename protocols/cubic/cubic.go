@@ -1,4 +1,5 @@
-// Package cubic is the congestion control of RFC 9438. Its first slow start is HyStart++ (RFC 9406).
+// Package cubic is the congestion control of RFC 9438, whose first slow start is HyStart++ (RFC 9406),
+// and in linux.go the CUBIC that Linux has.
 package cubic
 
 import (
@@ -26,9 +27,7 @@ const maxGrowthAfterTimeout = 1
 type variant string
 
 const (
-	asInRFC variant = "rfc9438"
-	// asInLinux cuts to whole segments, and keeps the Reno-friendly growth of RFC 8312, which never
-	// rises to Reno's own. Both cost it at windows of a few segments.
+	asInRFC   variant = "rfc9438"
 	asInLinux variant = "linux"
 )
 
@@ -37,11 +36,10 @@ func Define() protocols.Definition {
 	return tcp.DefineWithOptions("cubic", "TCP whose window grows as a cubic function of the time since a loss", func(c *tcp.Config) []protocols.Option {
 		var chosen variant
 		c.NewController = func(c tcp.Connection) tcp.Controller {
-			controller := newController(c)
-			if chosen != "" {
-				controller.likeLinux = chosen == asInLinux
+			if chosen == asInLinux || (chosen == "" && c.Modern) {
+				return newLinuxController(c)
 			}
-			return controller
+			return newController(c)
 		}
 		return []protocols.Option{
 			protocols.NewOption("variant", "rfc9438 or linux (linux on the modern stack, else rfc9438)", &chosen, protocols.Choice(asInRFC, asInLinux)),
@@ -53,7 +51,6 @@ type controller struct {
 	state
 	prior       state // before the latest cut
 	segmentSize units.Bytes
-	likeLinux   bool
 	srtt        time.Duration
 	lastAck     units.Time
 }
@@ -73,7 +70,7 @@ type state struct {
 }
 
 func newController(c tcp.Connection) *controller {
-	return &controller{segmentSize: c.SegmentSize, likeLinux: c.Modern, state: state{cwnd: float64(c.InitialWindow), ssthresh: math.Inf(1)}}
+	return &controller{segmentSize: c.SegmentSize, state: state{cwnd: float64(c.InitialWindow), ssthresh: math.Inf(1)}}
 }
 
 func (c *controller) Window() int { return int(c.cwnd) }
@@ -111,6 +108,18 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 	c.lastAck = ack.Now
 }
 
+// OnResume keeps a pause off the curve's clock (section 5.8).
+func (c *controller) OnResume(pause tcp.Pause) {
+	if !pause.AppLimited {
+		return
+	}
+	c.epoch, c.lastAck = c.epoch.Add(pause.Now.Sub(c.lastAck)), pause.Now
+	if pause.Restart > 0 && pause.Restart < c.Window() {
+		c.cwnd, c.ssthresh = float64(pause.Restart), max(c.ssthresh, c.cwnd*3/4)
+		c.hystart = hystart{}
+	}
+}
+
 func (c *controller) smooth(rtt time.Duration) {
 	switch {
 	case c.srtt == 0:
@@ -129,7 +138,7 @@ func (c *controller) avoidCongestion(now units.Time, segments float64) {
 		c.avoiding, c.epoch, c.wEst, c.k = true, now, c.cwnd, math.Cbrt((c.wMax-c.cwnd)/scale)
 	}
 	share := min(segments/c.cwnd, 1) // of a round trip
-	if c.wEst < c.cwndPrior || c.likeLinux {
+	if c.wEst < c.cwndPrior {
 		c.wEst += alpha * share
 	} else {
 		c.wEst += share
@@ -156,18 +165,12 @@ func (c *controller) OnLoss(loss tcp.Loss) {
 		c.prior = c.state
 	}
 	c.avoiding = false
-	if c.likeLinux {
-		c.cwnd = math.Floor(c.cwnd)
-	}
 	if loss.Signal != tcp.RepeatedTimeout {
 		used := c.cwnd
 		if loss.Flight < c.Window() {
 			used = float64(loss.Flight)
 		}
 		c.cwndPrior, c.ssthresh = c.cwnd, max(beta*used, minWindow)
-		if c.likeLinux {
-			c.ssthresh = math.Floor(c.ssthresh + 1e-9) // a product that is whole must not round down
-		}
 	}
 	switch {
 	case loss.Signal != tcp.DuplicateAcks:

@@ -31,7 +31,8 @@ func (r *receiver) deliver(now units.Time, n segmentNumber) {
 			r.flow.Sink.OnData(now, data, dataOverhead)
 		default:
 			// The offsets show the application what is missing.
-			r.flow.Sink.OnDatagram(now, r.offsetOf(r.startOf(n)+position(i)), 0, data, dataOverhead)
+			offset, _ := r.layout.Packet(int64(r.startOf(n)) + int64(i))
+			r.flow.Sink.OnDatagram(now, offset, 0, data, dataOverhead)
 		}
 	}
 }

@@ -99,7 +99,7 @@ func (r *receiver) isPlausible(s *senderMessage, p position) bool {
 }
 
 // endOf returns the position after a segment. The last one may be short.
-func (r *receiver) endOf(n segmentNumber) position { return min(r.startOf(n+1), r.end) }
+func (r *receiver) endOf(n segmentNumber) position { return min(r.startOf(n)+r.packetsIn(n), r.end) }
 
 // reveal moves the frontier, and accepts or asks for each segment that this closes.
 func (r *receiver) reveal(now units.Time, p position) {

@@ -7,6 +7,7 @@ import (
 	"github.com/wale/wale/internal/ring"
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/protocols"
+	"github.com/wale/wale/protocols/internal/numbering"
 	"github.com/wale/wale/units"
 )
 
@@ -37,10 +38,11 @@ type sender struct {
 
 func newSender(flow *protocols.Flow, t terms) *sender {
 	s := &sender{terms: t, flow: flow, limit: segmentNumber(t.window - 1), end: endless}
+	s.layout = numbering.New(flow.Demand, t.payload, t.segment) // the sender also knows the start and the size
 	first := t.firstBurst(flow.Start, flow.Port)
 	s.timer, s.heardAt = burstTimer{terms: &s.terms, origin: first, due: first}, first
 	if flow.Size > 0 {
-		s.end = position((flow.Size + t.payload - 1) / t.payload)
+		s.end = position(s.layout.End())
 	}
 	return s
 }
@@ -77,7 +79,7 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 			return s.putData(now, buf, p, packet.began)
 		}
 	}
-	if s.next < s.end && s.segmentOf(s.next) <= s.limit {
+	if ready, _ := s.layout.Due(now); s.next < min(s.end, position(ready)) && s.segmentOf(s.next) <= s.limit {
 		s.began = stampOf(now)
 		return s.putNew(now, buf)
 	}
@@ -92,20 +94,23 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 }
 
 func (s *sender) putNew(now units.Time, buf []byte) int {
+	p := s.next
 	s.sent.Push(sentPacket{began: s.began})
 	s.next++
+	if n := s.segmentOf(p); s.next == s.startOf(n)+s.packetsIn(n) {
+		for ; s.next < min(s.startOf(n+1), s.end); s.next++ {
+			s.sent.Push(sentPacket{queued: true}) // it has no payload, so it is never sent
+		}
+	}
 	s.flow.Observer.OnSent(false)
-	return s.putData(now, buf, s.next-1, s.began)
+	return s.putData(now, buf, p, s.began)
 }
 
 func (s *sender) putData(now units.Time, buf []byte, p position, began stamp) int {
 	s.timer.takeSlot()
 	s.transmissions++
 	s.putHeader(now, buf, kindData, p, began)
-	offset, length := s.offsetOf(p), s.payload
-	if s.flow.Size > 0 {
-		length = min(length, s.flow.Size-offset)
-	}
+	offset, length := s.layout.Packet(int64(p))
 	s.flow.Source.Fill(buf[senderHeaderSize:senderHeaderSize+length], offset)
 	return senderHeaderSize + int(length)
 }

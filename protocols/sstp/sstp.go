@@ -131,6 +131,7 @@ func (c *config) Build() (protocols.Protocol, error) {
 		NewSender:     func(flow *protocols.Flow) emulator.Endpoint { return newSender(flow, config.agree(flow.Demand)) },
 		NewReceiver:   func(flow *protocols.Flow) emulator.Endpoint { return newReceiver(flow, config.agree(flow.Demand)) },
 		MinPacketSize: dataOverhead + 1,
+		Pauses:        true,
 		OfferedRate:   func(demand protocols.Demand) units.Rate { return units.Rate(math.Ceil(config.averageRate(demand))) },
 		Check:         config.check,
 		IsData:        isData,

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/protocols"
+	"github.com/wale/wale/protocols/internal/numbering"
 	"github.com/wale/wale/units"
 )
 
@@ -27,14 +28,15 @@ const (
 var errNoRate = errors.New("sstp sends at a fixed rate, and no link on its path has one to take; set the option rate, or give a link a rate")
 
 // terms is what the two ends have agreed. There is no handshake: each derives the terms from
-// the options, the packet size and the path, and from nothing else of the flow.
+// the options, the sizes of packets and chunks, and the path, and from nothing else of the flow.
 type terms struct {
 	segment, burst int // s, L
 	window, buffer int // W₀, B
 	laterWindow    int // W₁, which the receiver grants once it has begun to consume
 	tolerance      int
 	ack            strategy
-	payload        units.Bytes // l
+	payload        units.Bytes      // l
+	layout         numbering.Layout // gives each chunk segments of its own
 
 	// In nanoseconds, with fractions, so that the rate is exact.
 	period, gap float64 // 1/F, t_p
@@ -58,6 +60,7 @@ func (c config) agree(demand protocols.Demand) terms {
 		segment: c.segment, burst: cmp.Or(c.burst, c.segment), tolerance: c.tolerance, ack: c.ack,
 		payload: demand.PacketSize - dataOverhead, rtd: cmp.Or(c.rtd, demand.Path.BaseRTT),
 	}
+	t.layout = numbering.New(protocols.Demand{Chunks: demand.Chunks}, t.payload, t.segment)
 	t.period, t.gap = timeFor(t.burst, average), timeFor(1, max(float64(c.peakRate), average))
 
 	// A round also takes the segment's own time, and the wait for the next burst.
@@ -142,7 +145,10 @@ func (t *terms) startOf(n segmentNumber) position { return position(n) * positio
 
 func (t *terms) segmentOf(p position) segmentNumber { return segmentNumber(p / position(t.segment)) }
 
-func (t *terms) offsetOf(p position) units.Bytes { return units.Bytes(p) * t.payload }
+// packetsIn is fewer than a segment's at the end of a chunk.
+func (t *terms) packetsIn(n segmentNumber) position {
+	return position(t.layout.Filled(int64(t.startOf(n)), int64(t.segment)))
+}
 
 func (t *terms) silence(peer string) error {
 	return fmt.Errorf("nothing heard from the %s for %v", peer, t.timeout)

@@ -59,22 +59,33 @@ func (s *sender) establish(now units.Time, synAck *wire.TCP) {
 		return
 	}
 
-	initialWindow, rtt := s.config.InitialWindow, time.Duration(0)
-	s.rto.floorsVariance = isModern
-	s.rto.backoffs = 0
-	if s.synsSent == 1 {
-		rtt = now.Sub(s.synSentAt)
-		s.rto.sample(rtt)
-	} else {
-		s.rto.base = max(s.rto.base, rtoAfterLoss)
+	initialWindow, rtt := s.config.InitialWindow, now.Sub(s.synSentAt)
+	isTimed, lostSYNs := s.synsSent == 1, s.synsSent-1
+	if !isTimed && isModern {
+		rtt, isTimed = s.echoedRTT(now, synAck)
+		rtt = max(rtt, time.Millisecond)
+		if isTimed && synAck.TSEcr == s.firstSYNStamp {
+			lostSYNs = 0 // it was only late
+		}
 	}
-	if s.synsSent > 2 {
+	s.rto.backoffs = 0
+	switch {
+	case !isTimed:
+		rtt, s.rto.base = 0, max(s.rto.base, rtoAfterLoss)
+	case isModern:
+		s.rto.sampleAck(rtt, 0, 0)
+	default:
+		s.rto.sample(rtt)
+	}
+	if lostSYNs > 1 {
 		initialWindow = 1 // RFC 6928, section 2
 	}
 	s.controller = s.config.NewController(Connection{
 		SegmentSize: s.segmentSize, PacketSize: packetSize, InitialWindow: initialWindow, Path: s.flow.Path,
-		Modern: isModern, RTT: rtt, Random: s.flow.Random,
+		Modern: isModern, RTT: rtt, Now: now, Random: s.flow.Random,
 	})
+	s.resumer, _ = s.controller.(Resumer)
+	s.lastSentAt = now
 	if isModern {
 		s.modern = newModern(&s.senderBase, rtt)
 	}
@@ -110,10 +121,11 @@ func (s *sender) onAck(now units.Time, segment *wire.TCP, acked units.Bytes) {
 
 	echoesMark := s.ecn && segment.Flags.Has(wire.ECE)
 	ack.Flight, ack.InRecovery = s.flight(), s.recovery.active || echoesMark
-	ack.WindowUnused = peerHeldBack && ack.Flight < s.window()
+	ack.WindowUnused = (peerHeldBack || s.isPausedAt(s.sndMax)) && ack.Flight < s.window()
 	if ack.Acked > 0 {
 		ack.RTT = s.measure(now, segment, acked)
 		s.sndUna, s.sndNxt = acked, max(s.sndNxt, acked)
+		s.raiseCeiling(1)
 	}
 	s.controller.OnAck(ack)
 	if echoesMark {
@@ -160,6 +172,18 @@ func (s *sender) measure(now units.Time, segment *wire.TCP, acked units.Bytes) t
 		return 0
 	}
 	return rtt
+}
+
+// sampleRTO takes one sample per round trip, which is what the gains of RFC 6298 are meant for.
+// A timer that has backed off takes the first that comes besides.
+func (s *sender) sampleRTO(rtt time.Duration, acked units.Bytes) {
+	isDue := acked > s.nextRTOProbe
+	if isDue || s.rto.backoffs > 0 {
+		s.rto.sample(rtt)
+	}
+	if isDue {
+		s.nextRTOProbe = s.sndMax
+	}
 }
 
 // finishIfClosed waits for the peer's FIN and for the ACK of ours, which come in either order.

@@ -9,12 +9,13 @@ type AIMD struct {
 	Cwnd, Ssthresh int
 
 	acks          int // since the window last grew in congestion avoidance
-	priorSsthresh int // before the latest cut
+	priorSsthresh int // what an undo of the latest cut goes back to
+	modern        bool
 }
 
 // NewAIMD returns the controller in slow start.
 func NewAIMD(c Connection) *AIMD {
-	return &AIMD{Cwnd: c.InitialWindow, Ssthresh: math.MaxInt}
+	return &AIMD{Cwnd: c.InitialWindow, Ssthresh: math.MaxInt, modern: c.Modern}
 }
 
 // Window implements Controller.
@@ -27,8 +28,12 @@ func (a *AIMD) OnAck(ack *Ack) {
 	}
 	switch {
 	case ack.Modern:
-		inSlowStart := min(ack.Credit, max(a.Ssthresh-a.Cwnd, 0))
-		a.Cwnd, a.acks = a.Cwnd+inSlowStart, a.acks+ack.Credit-inSlowStart
+		credit := ack.Credit
+		if a.Cwnd < a.Ssthresh {
+			credit += ack.SlowStartCredit
+		}
+		inSlowStart := min(credit, max(a.Ssthresh-a.Cwnd, 0))
+		a.Cwnd, a.acks = a.Cwnd+inSlowStart, a.acks+credit-inSlowStart
 		if window := max(a.Cwnd, 1); a.acks >= window {
 			a.Cwnd, a.acks = a.Cwnd+a.acks/window, a.acks%window
 		}
@@ -41,18 +46,25 @@ func (a *AIMD) OnAck(ack *Ack) {
 	}
 }
 
-// OnLoss implements Controller.
+// OnLoss implements Controller. It halves the flight, or on the modern stack the window, as Linux does.
 func (a *AIMD) OnLoss(loss Loss) {
-	half := max(loss.Flight/2, 2)
-	a.Cwnd, a.acks = 1, 0
-	switch loss.Signal {
-	case DuplicateAcks:
-		a.Cwnd, a.Ssthresh, a.priorSsthresh = half, half, a.Ssthresh
-	case Timeout:
-		a.Ssthresh, a.priorSsthresh = half, a.Ssthresh
-	case TimeoutInRecovery:
+	half, prior := max(loss.Flight/2, 2), max(a.Ssthresh, a.Cwnd/2+a.Cwnd/4)
+	if a.modern {
+		half = max(a.Cwnd/2, 2)
+	}
+	a.Cwnd, a.acks = loss.InFlight+1, 0
+	switch {
+	case loss.Signal == DuplicateAcks:
+		a.Cwnd, a.Ssthresh, a.priorSsthresh = half, half, prior
+	case loss.Signal == Timeout:
+		a.Ssthresh, a.priorSsthresh = half, prior
+	case loss.Signal == TimeoutInRecovery && !a.modern:
 		// Recovery inflates the flight, so half of it can exceed the threshold just set.
 		a.Ssthresh = min(a.Ssthresh, half)
-	case RepeatedTimeout:
 	}
 }
+
+// standard is AIMD as a protocol of its own. AIMD itself is no Resumer, since those that embed it would become one.
+type standard struct{ AIMD }
+
+func (s *standard) OnResume(pause Pause) { s.Cwnd, s.Ssthresh = pause.Apply(s.Cwnd, s.Ssthresh) }

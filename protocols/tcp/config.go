@@ -76,7 +76,7 @@ type Config struct {
 	// leave as much room in each ACK, for a router to answer in.
 	SYNOptions []byte
 	// GiveUpAfter fails the flow when the peer owes an answer and is silent for this long, or
-	// leaves seven SYNs unanswered. The default is to try for ever.
+	// leaves as many SYNs unanswered as Linux sends. The default is to try for ever.
 	GiveUpAfter time.Duration
 	// Stack defaults to Classic. Modern implies SACK, and falls back to Classic if the peer refuses that.
 	Stack Stack
@@ -86,6 +86,9 @@ type Config struct {
 	ExactEcho bool
 	// Scalable sends ECT(1) in the place of ECT(0), which gets the low-latency queue of L4S (RFC 9331).
 	Scalable bool
+	// AllMarkable lets queues mark every packet of a connection with ECN, where they would drop the SYN, ACKs
+	// and retransmissions (RFC 8257, section 3.6).
+	AllMarkable bool
 
 	refusesSACK bool // by its option
 }
@@ -214,13 +217,14 @@ func (c *Config) Build() (protocols.Protocol, error) {
 	config.InitialWindow = cmp.Or(config.InitialWindow, defaultInitialWindow)
 	config.MinRTO = cmp.Or(config.MinRTO, defaultMinRTO)
 	if config.NewController == nil {
-		config.NewController = func(c Connection) Controller { return NewAIMD(c) }
+		config.NewController = func(c Connection) Controller { return &standard{*NewAIMD(c)} }
 	}
 
 	protocol := protocols.Protocol{
 		Transport:     emulator.TCP,
 		NewSender:     func(flow *protocols.Flow) emulator.Endpoint { return newSender(flow, config).endpoint() },
 		MinPacketSize: minPacketSize,
+		Pauses:        true,
 		Stack:         string(config.Stack),
 		WhyUnused:     config.whyUnused,
 	}

@@ -60,9 +60,6 @@ func (c *conn) putHeader(now units.Time, buf []byte, segment *wire.TCP, seq, ack
 
 // putSYN writes a SYN or SYN-ACK, with the options that both ends may offer.
 func (c *conn) putSYN(now units.Time, buf []byte, syn *wire.TCP) int {
-	if c.ecn {
-		syn.Flags |= ecnSetup(syn.Flags)
-	}
 	syn.MSS, syn.SACKPermitted = c.mss(), c.sack
 	return c.putHeader(now, buf, syn, -1, 0)
 }

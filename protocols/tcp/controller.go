@@ -35,8 +35,41 @@ type Pacer interface {
 	PacingRate() units.Rate
 }
 
+// BurstPacer is a Pacer whose segments leave several at a time, as with segmentation offload.
+type BurstPacer interface {
+	// PacingBurst returns how many. At most half of the window leaves at once.
+	PacingBurst() int
+}
+
+// Resumer is a Controller that hears when data is about to leave with none in flight. The classic
+// stack tells it only if the application has paused.
+type Resumer interface {
+	OnResume(pause Pause)
+}
+
+// Pause describes a time in which the sender sent no data.
+type Pause struct {
+	Now    units.Time
+	Length time.Duration
+	// AppLimited says that the sender had run out of data.
+	AppLimited bool
+	// Restart, unless zero, is the window to begin again with, after a pause longer than a timeout (RFC 2861).
+	// If the controller stays above that, the sender slow-starts from there until it reaches the controller's.
+	// A WindowOwner is left alone.
+	Restart int
+}
+
+// Apply returns the window and the slow-start threshold to go on with. After a restart, the threshold
+// remembers three quarters of the window.
+func (p Pause) Apply(window, threshold int) (newWindow, newThreshold int) {
+	if p.Restart == 0 {
+		return window, threshold
+	}
+	return min(window, p.Restart), max(threshold, window/2+window/4)
+}
+
 // WindowOwner is a Controller that may steer its window through a recovery itself. The modern
-// stack then leaves out its proportional rate reduction.
+// stack then leaves out its proportional rate reduction, and never overrides the window.
 type WindowOwner interface {
 	OwnsWindow() bool
 }
@@ -50,8 +83,11 @@ type Connection struct {
 	Path          protocols.Path
 	// Modern is set on the modern stack.
 	Modern bool
-	// RTT is that of the handshake, or zero if the SYN had to be repeated.
+	// RTT is that of the handshake. If the SYN had to be repeated, the modern stack takes it from
+	// the timestamps, and otherwise it is zero.
 	RTT time.Duration
+	// Now is when the handshake ended.
+	Now units.Time
 	// Random is the flow's own stream of random numbers.
 	Random *rand.Rand
 }
@@ -85,8 +121,13 @@ type Ack struct {
 	// Credit is the segments that count toward growth (RFC 3465): those newly delivered, but none in
 	// recovery, with the window unused, or for a duplicate ACK unless the path is known to reorder.
 	Credit int
-	// Delivered is the data that is newly acknowledged or SACKed, and Lost that newly taken for lost.
+	// SlowStartCredit is the Credit that an unused window withholds, if over half of that window was
+	// recently in flight. In slow start it counts as well, since the window is meant to double.
+	SlowStartCredit int
+	// Delivered is the data that is newly acknowledged or SACKed, and Lost that taken for lost since the previous ACK.
 	Delivered, Lost units.Bytes
+	// LostByTimer is the part of Lost that timers found, and not this ACK.
+	LostByTimer units.Bytes
 	// Marked is Delivered if the ACK echoes a congestion mark. See Config.ExactEcho.
 	Marked units.Bytes
 	// InFlight is the data still taken to be in the network after this ACK.
@@ -95,6 +136,7 @@ type Ack struct {
 	Repairing bool
 	// Restore, unless zero, says that the latest cut was needless, and is the window from before it.
 	// If the controller stays below that, the sender uses it until the controller reaches it or shrinks.
+	// A WindowOwner is left alone.
 	Restore int
 	Sample  RateSample
 }
@@ -107,7 +149,8 @@ type RateSample struct {
 	// PriorDelivered and Delivered are the connection's totals: when that segment was sent, and now.
 	// A round trip has passed when the first reaches an earlier value of the second.
 	PriorDelivered, Delivered units.Bytes
-	// AppLimited says that the sender had run out of data, so the path may carry more.
+	// AppLimited says that the segment was among the first after the sender had run out of data, or had
+	// just begun, so the path may carry more.
 	AppLimited bool
 }
 
@@ -134,4 +177,8 @@ type Loss struct {
 	Flight int
 	// Marked is set if the signal is a congestion mark (ECN): nothing was lost, and no recovery follows.
 	Marked bool
+	// After a timeout on the modern stack, InFlight is the segments that are too recent to be taken for lost,
+	// and Lost the data that timers have found lost since the latest ACK. The next Ack's Lost includes it.
+	InFlight int
+	Lost     units.Bytes
 }

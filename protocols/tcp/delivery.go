@@ -19,6 +19,13 @@ type deliveryMeter struct {
 	deliveryMark
 	// newest is the latest transmission that the current ACK covers, or nil.
 	newest *record
+	// limitedUpTo is the total that ends appLimited, once it is passed.
+	limitedUpTo units.Bytes
+}
+
+// onAppLimited marks what leaves from now until the gap in the flight has reached the receiver.
+func (d *deliveryMeter) onAppLimited(inFlight units.Bytes) {
+	d.appLimited, d.limitedUpTo = true, d.delivered+inFlight
 }
 
 // mark is for a segment that leaves. After a pause, the intervals start anew.
@@ -41,6 +48,7 @@ func (d *deliveryMeter) onDelivered(r *record) {
 func (d *deliveryMeter) sample(now units.Time, minRTT time.Duration, into *RateSample) {
 	r := d.newest
 	into.Delivered = d.delivered
+	d.appLimited = d.appLimited && d.delivered <= d.limitedUpTo
 	if r == nil {
 		return
 	}

@@ -15,7 +15,7 @@ func TestASampleCoversTheFlightOfTheNewestSegment(t *testing.T) {
 	l, s := fillModern(t)
 	s.Ssthresh = 8
 	l.give(200, ack(2000), "8000 9000")
-	require.Equal(t, tcp.RateSample{Rate: 160 * units.Kbit, Interval: 100 * time.Millisecond, Delivered: 2000}, s.ack.Sample)
+	require.Equal(t, tcp.RateSample{Rate: 160 * units.Kbit, Interval: 100 * time.Millisecond, Delivered: 2000, AppLimited: true}, s.ack.Sample)
 	l.give(250, ack(7000), segments(10_000, 15_000))
 	l.give(325, sack(8000, 9000, 10_000), "15000 16000 17000")
 	require.Equal(t, tcp.RateSample{Rate: 448 * units.Kbit, Interval: 125 * time.Millisecond, PriorDelivered: 2000, Delivered: 9000}, s.ack.Sample)
@@ -23,13 +23,16 @@ func TestASampleCoversTheFlightOfTheNewestSegment(t *testing.T) {
 	require.EqualValues(t, 6000, s.ack.InFlight)
 }
 
-func TestTheLastDataIsLimitedByTheApplication(t *testing.T) {
+func TestTheFlightAfterAPauseIsLimitedByTheApplication(t *testing.T) {
 	s := &spy{}
-	l := dialModern(t, protocols.Demand{Size: 3000}, s.join)
-	l.give(100, synAck().permitting(), "ACK@0 0 1000 2000+1000,FIN")
-	l.give(200, ack(2000), nothing)
-	require.False(t, s.ack.Sample.AppLimited)
-	l.give(200, ack(3001), nothing)
+	l := dialModern(t, protocols.Demand{Chunks: protocols.Chunks{Size: 3000, Every: 500 * time.Millisecond}}, s.join, "initial_window=2")
+	l.give(100, synAck().permitting(), "ACK@0 0 1000")
+	l.give(200, ack(2000), "2000")
+	require.True(t, s.ack.Sample.AppLimited)
+	l.give(300, ack(3000), nothing)
+	require.False(t, s.ack.Sample.AppLimited, "the end of a chunk still measures the path")
+	l.expect(500, "3000 4000 5000")
+	l.give(600, ack(6000), nothing)
 	require.True(t, s.ack.Sample.AppLimited)
 }
 

@@ -63,6 +63,9 @@ func (r *receiver) noteMark(segment *wire.TCP, offset units.Bytes) (urgent bool)
 		return false
 	}
 	e.on = e.marked || (e.on && !e.exact && !segment.Flags.Has(wire.CWR))
+	if !e.exact && e.on && !was {
+		r.acks.hurry(quickAcksAfterMark)
+	}
 	if e.exact && e.on != was && r.unacked > 0 {
 		e.earlier = r.rcvNxt
 	}
@@ -89,7 +92,7 @@ func (s ecnSender) Transmit(now units.Time, buf []byte) int {
 	return s.sender.Transmit(now, buf)
 }
 
-func (s ecnSender) Markable() bool { return s.marks.markable }
+func (s ecnSender) Markable() bool { return s.marks.markable || (s.config.AllMarkable && s.ecn) }
 func (s ecnSender) Scalable() bool { return s.config.Scalable }
 func (ecnSender) OnMarked()        {}
 
@@ -105,5 +108,6 @@ func (r ecnReceiver) Receive(now units.Time, message []byte) {
 	r.echo.marked = false
 }
 
-func (ecnReceiver) Markable() bool { return false }
-func (r ecnReceiver) OnMarked()    { r.echo.marked = true }
+func (r ecnReceiver) Markable() bool { return r.allMarkable && r.ecn }
+func (r ecnReceiver) Scalable() bool { return r.scalable }
+func (r ecnReceiver) OnMarked()      { r.echo.marked = true }

@@ -132,3 +132,29 @@ func TestReceiverUsesNoTimestampsUnlessOffered(t *testing.T) {
 	l.give(100, first, nothing)
 	require.Equal(t, units.Bytes(40), l.Headers)
 }
+
+func TestTheModernSYNBacksOffOnlyAfterFiveSeconds(t *testing.T) {
+	l := dial(t, tcp.Reno, endless, "stack=modern", "ecn=true")
+	l.expect(0, "SYN,ECE,CWR")
+	for _, at := range []ms{1000, 2000, 3000, 4000, 5000, 7000, 11_000, 19_000} {
+		l.expect(at, "SYN")
+	}
+}
+
+func TestTheModernStackTimesARepeatedSYNByItsEcho(t *testing.T) {
+	l := dial(t, tcp.Reno, protocols.Demand{Size: 1000}, "stack=modern")
+	l.expect(0, "SYN")
+	l.expect(1000, "SYN")
+	l.give(1100, synAck().permitting().echoing(l.last.TSVal), "ACK@0 0 1000+0,FIN")
+	l.expect(1100+202, "1000+0,FIN")
+}
+
+func TestASYNThatWasOnlyLateKeepsTheInitialWindow(t *testing.T) {
+	for echo, want := range map[uint32]string{1: "ACK@0 0 1000", 2001: "ACK@0 0"} {
+		l := dial(t, tcp.Reno, endless, "stack=modern")
+		for _, at := range []ms{0, 1000, 2000} {
+			l.expect(at, "SYN")
+		}
+		l.give(2100, synAck().permitting().echoing(echo), want)
+	}
+}

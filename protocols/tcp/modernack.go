@@ -1,29 +1,28 @@
 package tcp
 
 import (
-	"time"
-
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
 
 // ackSummary is what one ACK tells of the segments.
 type ackSummary struct {
-	segments  int
-	fack      units.Bytes // RACK's, before the ACK
-	timed     *record     // the newest that was sent only once, or nil
-	duplicate span        // what the peer has had twice (RFC 2883)
-	hasBlocks bool
+	segments      int
+	fack          units.Bytes // RACK's, before the ACK
+	timed, oldest *record     // the newest and the oldest that were sent only once, or nil
+	hasOriginal   bool        // one of those is from before the phase began
+	duplicate     span        // what the peer has had twice (RFC 2883)
+	hasBlocks     bool
 }
 
 // onAck takes the ACK through these stages: what has arrived, the end of a phase, what is lost,
 // the controller, and the start of a phase.
 func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 	outstanding := m.rtxQueue.len()
-	ack.Modern, ack.Flight, ack.WindowUnused = true, m.rtxQueue.count[inNetwork], m.sndUna >= m.fullUpTo
+	ack.Modern, ack.Flight, ack.WindowUnused = true, m.rtxQueue.count[inNetwork], !m.usage.full
 	m.sndUna = ack.Through
 	n := m.noteArrivals(now, segment, ack)
-	m.measure(now, segment, n.timed, ack)
+	m.measure(now, segment, &n, ack)
 	m.delivery.sample(now, m.rack.minRTT, &ack.Sample)
 
 	echoesMark := m.ecn && segment.Flags.Has(wire.ECE)
@@ -31,36 +30,39 @@ func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 		ack.Marked, m.undo.window = ack.Delivered, 0 // the path is congested, whatever became of the segments
 	}
 	probeRepaired := m.probe.onAck(m.sndUna, n.duplicate, ack.Acked == 0 && !n.hasBlocks)
-	ack.Restore = m.undoIfNeedless(segment, ack, n.duplicate)
-	wasRepairing := m.isRepairing()
-	m.endPhaseIfOver()
-
-	ack.Lost = m.detectLosses(now)
-	// What was lost of the data sent during a recovery is a loss of the next window, even if it has been resent.
-	hasLoss := ack.Lost > 0 || wasRepairing && m.phase == open && m.rtxQueue.resentCount+m.rtxQueue.count[lost] > 0
+	m.frto.sendsNew = false
+	ack.Restore = m.undoIfNeedless(segment, ack, &n)
+	if m.frto.active {
+		m.followTimeout(ack, &n)
+	}
+	hasLoss := m.findLosses(now, ack)
 	cutsForLoss := m.phase == open && (hasLoss || probeRepaired)
 	cutsForMark := m.phase == open && !cutsForLoss && echoesMark && m.sndUna > m.marks.cutAt
 	ack.InFlight, ack.Repairing = m.rtxQueue.inFlight, m.isRepairing() || hasLoss
 	ack.InRecovery = m.isReducing() || cutsForLoss || cutsForMark
-	if !ack.InRecovery && !ack.WindowUnused && (ack.Acked > 0 || m.rack.reorders) {
-		ack.Credit = n.segments
+	if !ack.InRecovery && (ack.Acked > 0 || m.rack.reorders) {
+		m.usage.credit(n.segments, m.controller.Window(), ack)
+		m.raiseCeiling(n.segments)
 	}
+	showsLoss := ack.Lost > ack.LostByTimer
 	m.controller.OnAck(ack)
-	m.undo.follow(m.controller.Window(), ack.Restore)
+	if !m.ownsWindow {
+		m.undo.follow(m.controller.Window(), ack.Restore)
+	}
 
 	switch {
 	case hasLoss:
 		m.onLossDetected(now, outstanding)
 	case cutsForMark:
-		m.undo.onCut(0)
+		m.undo.onFinalCut()
 		m.reduce(Loss{Now: now, Flight: outstanding, Marked: true})
 		m.phase, m.recover = reducing, m.sndMax
 	case cutsForLoss: // the probe has repaired it, so no phase follows
-		m.undo.onCut(0)
+		m.undo.onFinalCut()
 		m.reduce(Loss{Now: now, Flight: m.target()})
 	}
-	if m.isReducing() && (n.segments > 0 || ack.Lost > 0) {
-		m.reduction.onDelivered(n.segments, m.rtxQueue.count[inNetwork], m.target(), ack.Acked > 0 && ack.Lost == 0)
+	if m.isReducing() && (n.segments > 0 || showsLoss) {
+		m.reduction.onDelivered(n.segments, m.rtxQueue.count[inNetwork], m.target(), ack.Acked > 0 && !showsLoss)
 	}
 	if ack.Acked > 0 {
 		m.restartTimer(now)
@@ -70,14 +72,39 @@ func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 	}
 }
 
+// findLosses ends a phase that is over, and reports whether there is a loss that a recovery must answer.
+func (m *modern) findLosses(now units.Time, ack *Ack) bool {
+	wasRepairing := m.isRepairing()
+	m.endPhaseIfOver()
+	repairs := m.rtxQueue.repairCount
+	found := m.detectLosses(now)
+	ack.Lost, ack.LostByTimer, m.lostByTimer = found+m.lostByTimer, m.lostByTimer, 0
+	if m.phase == afterTimeout && m.rtxQueue.repairCount < repairs {
+		m.phase, m.frto = open, frto{} // a lost repair is a new sign of congestion (RFC 5681, section 4.3)
+	}
+	// What was lost of the data sent during a recovery is a loss of the next window, even if it has been resent.
+	return found > 0 || (wasRepairing && m.phase == open && m.rtxQueue.repairCount+m.rtxQueue.count[lost] > 0)
+}
+
 func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) ackSummary {
 	n := ackSummary{fack: m.rack.fack}
+	var echo uint32
+	if m.timestamps {
+		echo = segment.TSEcr
+	}
 	arrived := func(r *record) {
 		n.segments++
 		ack.Delivered += units.Bytes(r.size)
-		m.rack.onDelivered(now, r, n.fack)
+		m.rack.onDelivered(now, r, n.fack, echo)
 		m.delivery.onDelivered(r)
-		if !r.resent && (n.timed == nil || r.serial > n.timed.serial) {
+		if r.resent {
+			return
+		}
+		n.hasOriginal = n.hasOriginal || r.end <= m.recover
+		if n.timed == nil {
+			n.oldest = r
+		}
+		if n.timed == nil || r.serial > n.timed.serial {
 			n.timed = r
 		}
 	}
@@ -92,6 +119,7 @@ func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) ackSu
 		n.timed = nil // it has waited for the repair
 	}
 
+	echo = 0 // it is of data below the hole
 	var room [wire.MaxSACKBlocks]wire.SACKBlock
 	var first span
 	for i, block := range segment.SACKBlocks(room[:0]) {
@@ -115,53 +143,44 @@ func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) ackSu
 	return n
 }
 
-// measure falls back on the timestamp's echo, which only the timer may use.
-func (m *modern) measure(now units.Time, segment *wire.TCP, timed *record, ack *Ack) {
-	var rtt time.Duration
-	ok := timed != nil
-	if ok {
-		rtt = now.Sub(timed.sentAt)
+// measure gives the timer the longest wait that the ACK shows. It falls back on the timestamp's echo, which only the timer may use.
+func (m *modern) measure(now units.Time, segment *wire.TCP, n *ackSummary, ack *Ack) {
+	if n.timed != nil {
+		rtt := now.Sub(n.timed.sentAt)
 		m.flow.Observer.OnRTT(now, rtt)
-		if units.Bytes(timed.size) >= m.segmentSize {
+		if units.Bytes(n.timed.size) >= m.segmentSize {
 			ack.RTT = rtt
 		}
-	} else if ack.Acked > 0 {
-		rtt, ok = m.echoedRTT(now, segment)
-	}
-	if ok {
-		m.sampleRTO(rtt, m.rack.fack)
-	}
-	if timed != nil {
-		m.rto.keepAbove(rtt)
+		m.rto.sampleAck(now.Sub(n.oldest.sentAt), m.sndUna, m.sndMax)
+	} else if rtt, ok := m.echoedRTT(now, segment); ok && ack.Acked > 0 {
+		m.rto.sampleAck(rtt, m.sndUna, m.sndMax)
 	}
 }
 
 // undoIfNeedless returns the window to go back to, or zero.
-func (m *modern) undoIfNeedless(segment *wire.TCP, ack *Ack, duplicate span) (window int) {
+func (m *modern) undoIfNeedless(segment *wire.TCP, ack *Ack, n *ackSummary) (window int) {
 	u := &m.undo
-	if u.onDuplicate(duplicate) && !u.afterTimeout {
+	if u.onDuplicate(n.duplicate) && !u.afterTimeout {
 		m.rack.onNeedlessRetransmission(m.sndUna, m.sndMax)
 	}
-	if u.window == 0 {
+	if !u.possible && !m.frto.active {
 		return 0
 	}
-	originalArrived := ack.Acked > 0 && m.timestamps && m.isRepairing() && u.predates(segment.TSEcr)
+	originalArrived := u.possible && ack.Acked > 0 && m.timestamps && m.isRepairing() && u.predates(segment.TSEcr)
+	isProven := u.possible && u.isProven()
 	switch {
-	case m.phase == afterTimeout && (originalArrived || u.isProven()):
-		m.rtxQueue.reclassify(func(r *record) segmentState {
-			if r.state == lost {
-				return inNetwork
-			}
-			return r.state
-		})
+	case m.phase == afterTimeout && (originalArrived || isProven || (m.frto.active && n.hasOriginal)):
+		m.rtxQueue.forgetLosses()
+		m.timedOut = false
 	case m.rtxQueue.count[lost] > 0:
 		return 0
-	case originalArrived && m.rtxQueue.resentCount == 0:
+	case originalArrived && m.rtxQueue.repairCount == 0:
 		m.rack.reorders = true
-	case !u.isProven():
+	case !isProven:
 		return 0
 	}
-	window, u.window, m.phase = u.window, 0, open
+	window = u.window
+	u.possible, u.window, m.phase, m.frto = false, 0, open, frto{}
 	return window
 }
 
@@ -176,5 +195,5 @@ func (m *modern) endPhaseIfOver() {
 	if shaper, ok := m.controller.(RecoveryShaper); ok && m.phase == recovering {
 		shaper.OnRecovered(m.target())
 	}
-	m.phase = open
+	m.phase, m.frto = open, frto{}
 }

@@ -25,7 +25,8 @@ type rack struct {
 }
 
 // onDelivered hears the segments of an ACK in any order. Fack is as it was before that ACK.
-func (k *rack) onDelivered(now units.Time, r *record, fack units.Bytes) {
+// Echo is the timestamp that it echoes, or zero where that tells nothing of the segment.
+func (k *rack) onDelivered(now units.Time, r *record, fack units.Bytes, echo uint32) {
 	rtt := now.Sub(r.sentAt)
 	k.fack = max(k.fack, r.end)
 	switch {
@@ -34,7 +35,7 @@ func (k *rack) onDelivered(now units.Time, r *record, fack units.Bytes) {
 		if k.minRTT == 0 || rtt < k.minRTT {
 			k.minRTT = rtt
 		}
-	case rtt < k.minRTT:
+	case rtt < k.minRTT || (echo != 0 && int32(echo-timestamp(r.sentAt)) < 0):
 		return // it was an earlier transmission that arrived
 	}
 	if r.serial > k.newest {

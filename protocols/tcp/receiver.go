@@ -12,21 +12,19 @@ import (
 const (
 	ackDelay       = 40 * time.Millisecond
 	maxFINAttempts = 8
-	// The modern stack acknowledges that many segments at once when the sender's window is
-	// likely to be small: at the start, after a silence as long as a timeout, and after a duplicate. So does Linux.
-	quickAcks = 16
 )
 
 // receiver accepts one connection, and hands the stream to the application as fast as it
 // comes. Its window therefore never changes. It closes when the sender has.
 type receiver struct {
 	conn
-	quickAck    bool
-	modern      bool
-	window      units.Bytes
-	scaling     bool
-	windowScale uint8
-	owesSYN     bool
+	quickAck              bool
+	modern                bool
+	allMarkable, scalable bool
+	window                units.Bytes
+	scaling               bool
+	windowScale           uint8
+	owesSYN               bool
 
 	rcvNxt, lastAckSent units.Bytes
 	finAt               units.Bytes // offset of the peer's FIN, or endless
@@ -36,8 +34,7 @@ type receiver struct {
 
 	unacked     int        // segments since the last ACK
 	timer       units.Time // when to send an ACK, or our FIN again
-	quickLeft   int
-	heardAt     units.Time
+	acks        ackPolicy  // only the modern stack asks it
 	finAttempts int
 	closed      bool
 }
@@ -46,7 +43,8 @@ func newReceiver(flow *protocols.Flow, config Config) *receiver {
 	return &receiver{
 		conn: newConn(flow, config), quickAck: config.QuickAck, window: cmp.Or(config.ReceiveWindow, flow.Path.Window()),
 		finAt: endless, timer: units.Never, report: sackReport{reserved: len(config.SYNOptions)},
-		modern: config.Stack == Modern, echo: markEcho{exact: config.ExactEcho, earlier: -1}, quickLeft: quickAcks,
+		modern: config.Stack == Modern, echo: markEcho{exact: config.ExactEcho, earlier: -1}, acks: newAckPolicy(flow.Path, config),
+		allMarkable: config.AllMarkable, scalable: config.Scalable,
 	}
 }
 
@@ -72,6 +70,7 @@ func (r *receiver) Receive(now units.Time, message []byte) {
 		if offset < r.rcvNxt { // a probe
 			r.timer = now
 		}
+		r.acks.onHandshakeDone(now)
 	case r.isStale(&segment):
 		r.noteDuplicate(span{offset, offset + units.Bytes(len(segment.Payload))})
 		r.timer = now
@@ -119,10 +118,7 @@ func (r *receiver) onData(now units.Time, segment *wire.TCP, offset units.Bytes)
 	}
 	if r.modern {
 		r.noteDuplicate(span{offset, end})
-		if now.Sub(r.heardAt) > defaultMinRTO {
-			r.quickLeft = quickAcks
-		}
-		routine, r.quickLeft, r.heardAt = routine && r.quickLeft == 0, max(r.quickLeft-1, 0), now
+		r.acks.onSegment(now, end-offset)
 	}
 	if offset > r.rcvNxt {
 		r.outOfOrder.store(r.flow, offset, data)
@@ -141,7 +137,11 @@ func (r *receiver) onData(now units.Time, segment *wire.TCP, offset units.Bytes)
 
 	r.timer = now
 	r.unacked++
-	if routine && r.unacked < 2 && !r.quickAck {
+	switch {
+	case !routine || r.quickAck:
+	case r.modern:
+		r.timer = now.Add(r.acks.wait(r.unacked, r.rcvNxt-r.lastAckSent, segment.Flags.Has(wire.PSH)))
+	case r.unacked < 2:
 		r.timer = now.Add(ackDelay)
 	}
 }
@@ -151,7 +151,8 @@ func (r *receiver) noteDuplicate(data span) {
 	switch {
 	case !r.modern || !r.sack || data.start >= data.end:
 	case data.start < r.rcvNxt:
-		r.report.duplicate, r.quickLeft = span{data.start, min(data.end, r.rcvNxt)}, quickAcks
+		r.report.duplicate = span{data.start, min(data.end, r.rcvNxt)}
+		r.acks.hurry(quickAcks)
 	case data.start > r.rcvNxt && r.report.held.missing(data.start, data.end) == 0:
 		r.report.duplicate = data
 	}
@@ -167,10 +168,7 @@ func (r *receiver) deliver(now units.Time, offset units.Bytes, data []byte) {
 
 func (r *receiver) Transmit(now units.Time, buf []byte) int {
 	if r.owesSYN {
-		r.owesSYN = false
-		return r.putSYN(now, buf, &wire.TCP{
-			Flags: wire.SYN | wire.ACK, Window: uint16(min(r.window, maxUnscaled)), HasWindowScale: r.scaling, WindowScale: r.windowScale,
-		})
+		return r.transmitSYN(now, buf)
 	}
 	if now < r.timer {
 		return 0
@@ -182,6 +180,7 @@ func (r *receiver) Transmit(now units.Time, buf []byte) int {
 		return r.putHeader(now, buf, &ack, 0, earlier)
 	}
 	r.timer, r.unacked, r.lastAckSent = units.Never, 0, r.rcvNxt
+	r.acks.onAckSent()
 	if r.rcvNxt > r.finAt {
 		ack.Flags |= wire.FIN
 		r.finAttempts++
@@ -193,4 +192,13 @@ func (r *receiver) Transmit(now units.Time, buf []byte) int {
 		ack.Options = r.report.option(&r.conn)
 	}
 	return r.putHeader(now, buf, &ack, 0, r.rcvNxt)
+}
+
+func (r *receiver) transmitSYN(now units.Time, buf []byte) int {
+	r.owesSYN, r.acks.heardAt = false, now
+	syn := wire.TCP{Flags: wire.SYN | wire.ACK, Window: uint16(min(r.window, maxUnscaled)), HasWindowScale: r.scaling, WindowScale: r.windowScale}
+	if r.ecn {
+		syn.Flags |= ecnSetup(syn.Flags)
+	}
+	return r.putSYN(now, buf, &syn)
 }

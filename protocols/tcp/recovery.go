@@ -18,7 +18,9 @@ type recovery struct {
 }
 
 // window returns the segments that may be in flight.
-func (s *sender) window() int { return max(s.controller.Window()+s.recovery.inflation, 1) }
+func (s *sender) window() int {
+	return max(s.belowCeiling(s.controller.Window())+s.recovery.inflation, 1)
+}
 
 func (s *sender) onDuplicate(now units.Time) {
 	r := &s.recovery

@@ -1,6 +1,10 @@
 package tcp
 
-import "time"
+import (
+	"time"
+
+	"github.com/wale/wale/units"
+)
 
 // From RFC 6298.
 const (
@@ -17,8 +21,10 @@ type rtoEstimator struct {
 	srtt, rttvar time.Duration
 	base         time.Duration
 	backoffs     int // hold until the next sample (section 5)
-	// floorsVariance puts the floor on top of the RTT, as Linux does, which leaves a probe time to work.
-	floorsVariance bool
+
+	// Only sampleAck keeps these. Margin is what the timeout allows on top of srtt.
+	margin, roundMargin time.Duration
+	roundEnd            units.Bytes
 }
 
 func newRTOEstimator(floor time.Duration) rtoEstimator {
@@ -34,13 +40,30 @@ func (e *rtoEstimator) sample(rtt time.Duration) {
 	}
 	e.backoffs = 0
 	e.base = max(e.srtt+max(clockGranular, 4*e.rttvar), e.floor)
-	if e.floorsVariance {
-		e.base = max(e.base, e.srtt+e.floor)
-	}
 }
 
-// keepAbove heeds a sample between those that move the estimate. A queue can double the RTT within one round trip.
-func (e *rtoEstimator) keepAbove(rtt time.Duration) { e.base = max(e.base, rtt+e.floor) }
+// sampleAck is Linux's way, with a sample from every ACK. So many would soon smooth the variance away. The
+// margin therefore follows it up at once, and down only once a round trip. The floor is on the margin,
+// which leaves a probe time to work.
+func (e *rtoEstimator) sampleAck(rtt time.Duration, sndUna, sndMax units.Bytes) {
+	if e.measured {
+		excess := (rtt - e.srtt).Abs() - e.rttvar
+		if rtt < e.srtt && excess > 0 {
+			excess /= 8 // a falling RTT is no reason to wait longer
+		}
+		e.rttvar += excess / 4
+		e.srtt += (rtt - e.srtt) / 8
+	} else {
+		e.srtt, e.rttvar, e.measured = rtt, rtt/2, true
+	}
+	e.roundMargin = max(e.roundMargin, 4*e.rttvar, e.floor)
+	e.margin = max(e.margin, e.roundMargin)
+	if sndUna > e.roundEnd {
+		e.margin -= (e.margin - e.roundMargin) / 4
+		e.roundMargin, e.roundEnd = 0, sndMax
+	}
+	e.base, e.backoffs = e.srtt+e.margin, 0
+}
 
 func (e *rtoEstimator) timeout() time.Duration {
 	return min(min(e.base, maxRTO)<<min(e.backoffs, 16), maxRTO)

@@ -29,6 +29,7 @@ type record struct {
 	size       int32
 	state      segmentState
 	resent     bool
+	repairs    bool // it was resent for a loss, and no undo has taken that back
 }
 
 func (r *record) start() units.Bytes { return r.end - units.Bytes(r.size) }
@@ -46,7 +47,7 @@ type rtxQueue struct {
 
 	count       [sacked + 1]int
 	inFlight    units.Bytes
-	resentCount int // of those in the network
+	repairCount int // of those in the network
 }
 
 func (q *rtxQueue) len() int { return q.records.Len() }
@@ -64,8 +65,8 @@ func (q *rtxQueue) tally(r *record, sign int) {
 	q.count[r.state] += sign
 	if r.state == inNetwork {
 		q.inFlight += units.Bytes(sign * int(r.size))
-		if r.resent {
-			q.resentCount += sign
+		if r.repairs {
+			q.repairCount += sign
 		}
 	}
 }
@@ -90,6 +91,7 @@ func (q *rtxQueue) resend(now units.Time, number int, end units.Bytes) {
 	r := q.at(number)
 	q.tally(r, -1)
 	r.size += int32(end - r.end)
+	r.repairs = r.repairs || r.state == lost
 	r.end, r.state, r.resent, r.sentAt, r.serial = end, inNetwork, true, now, q.firstSerial+q.sent.Len()
 	q.tally(r, 1)
 	q.sent.Push(number)
@@ -176,6 +178,19 @@ func (q *rtxQueue) nextLost() (number int, r *record) {
 		}
 	}
 	return 0, nil
+}
+
+// forgetLosses takes all that is not SACKed to be in the network, and none of it for a repair.
+func (q *rtxQueue) forgetLosses() {
+	q.reclassify(func(r *record) segmentState {
+		q.tally(r, -1)
+		r.repairs = false
+		q.tally(r, 1)
+		if r.state == lost {
+			return inNetwork
+		}
+		return r.state
+	})
 }
 
 // reclassify gives each segment the state that stateOf says. It walks the window, so it is for timeouts.

@@ -47,7 +47,7 @@ func (s *sender) transmitSACK(now units.Time, buf []byte) int {
 	if urgent || hole.start < s.board.lostBelow() {
 		return s.resend(now, buf, hole)
 	}
-	if length, allowed := s.fit(s.sndMax, min(s.segmentSize, s.end-s.sndMax)); allowed && s.sndMax <= s.end {
+	if length, allowed := s.fitFrom(s.sndMax); allowed {
 		size, next := s.putSegment(now, buf, s.sndMax, length)
 		s.sndNxt = next
 		s.unacked.Push(s.newestSegment(now, length))

@@ -20,11 +20,14 @@ type sender struct {
 	config Config
 	modern *modern // nil on the classic stack
 
-	synsSent  int
-	synSentAt units.Time
-	failed    bool
-	finished  bool
-	giveUpAt  units.Time
+	synsSent      int
+	synSentAt     units.Time
+	firstSYNStamp uint32
+	failed        bool
+	finished      bool
+	giveUpAt      units.Time
+
+	nextChunkAt units.Time
 
 	windowScale uint8
 	heardWindow bool // in an ACK, where it is scaled
@@ -33,10 +36,11 @@ type sender struct {
 	ack              Ack  // reused, as it escapes to the controller
 
 	// Only the classic stack keeps these.
-	recovery   recovery
-	board      scoreboard
-	unacked    ring.Ring[sentSegment] // first transmissions
-	resentUpTo units.Bytes            // retransmissions run from sndUna to here
+	recovery     recovery
+	board        scoreboard
+	unacked      ring.Ring[sentSegment] // first transmissions
+	resentUpTo   units.Bytes            // retransmissions run from sndUna to here
+	nextRTOProbe units.Bytes            // the ACK that passes this gives the timer its next sample
 }
 
 type sentSegment struct {
@@ -48,9 +52,9 @@ type sentSegment struct {
 func newSender(flow *protocols.Flow, config Config) *sender {
 	base := senderBase{
 		conn: newConn(flow, config), rto: newRTOEstimator(config.MinRTO),
-		timer: flow.Start, marks: markResponse{cutAt: -1}, end: cmp.Or(flow.Size, endless),
+		timer: flow.Start, marks: markResponse{cutAt: -1}, end: cmp.Or(flow.Size, endless), closesAfter: units.Never,
 	}
-	return &sender{senderBase: base, config: config, giveUpAt: units.Never}
+	return &sender{senderBase: base, config: config, giveUpAt: units.Never, nextChunkAt: flow.Start}
 }
 
 func (s *sender) Deadline() units.Time {
@@ -59,7 +63,7 @@ func (s *sender) Deadline() units.Time {
 	}
 	deadline := min(s.timer, s.giveUpAt)
 	if s.synchronized && s.end > s.sndMax {
-		deadline = min(deadline, s.flow.Stop)
+		deadline = min(deadline, s.flow.Stop, s.nextChunkAt)
 	}
 	if s.modern != nil {
 		return min(deadline, s.modern.deadline())
@@ -79,6 +83,9 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 	}
 	if now >= s.flow.Stop {
 		s.end = min(s.end, s.sndMax)
+	}
+	if now >= s.nextChunkAt {
+		s.takeChunks(now)
 	}
 	if s.modern != nil {
 		s.modern.onTimers(now)
@@ -111,20 +118,25 @@ func (s *sender) transmitSYN(now units.Time, buf []byte) int {
 	if now < s.timer {
 		return 0
 	}
-	s.rto.backoffs = s.synsSent
+	s.rto.backoffs = max(s.synsSent-s.linearSYNs(), 0)
 	s.synsSent++
+	s.firstSYNStamp = cmp.Or(s.firstSYNStamp, timestamp(now))
 	s.synSentAt, s.timer = now, now.Add(s.rto.timeout())
 	s.awaitAnswer(now)
-	return s.putSYN(now, buf, &wire.TCP{Flags: wire.SYN, Window: maxUnscaled, HasWindowScale: true, Options: s.config.SYNOptions})
+	syn := wire.TCP{Flags: wire.SYN, Window: maxUnscaled, HasWindowScale: true, Options: s.config.SYNOptions}
+	// The path may be one that drops an offer of ECN, so Linux makes it only once (RFC 3168, section 6.1.1.1).
+	if s.ecn && (s.synsSent == 1 || s.config.Stack != Modern) {
+		syn.Flags |= ecnSetup(syn.Flags)
+	}
+	return s.putSYN(now, buf, &syn)
 }
 
 // transmitNext sends the segment at sndNxt, if the windows allow one.
 func (s *sender) transmitNext(now units.Time, buf []byte) (size int) {
-	length := min(s.segmentSize, s.end-s.sndNxt)
-	if s.sndNxt > s.end || s.sndNxt-s.sndUna+length > units.Bytes(s.window())*s.segmentSize {
+	if s.sndNxt-s.sndUna+s.lengthFrom(s.sndNxt) > units.Bytes(s.window())*s.segmentSize {
 		return 0
 	}
-	length, allowed := s.fit(s.sndNxt, length)
+	length, allowed := s.fitFrom(s.sndNxt)
 	switch {
 	case !allowed:
 		return 0

@@ -1,8 +1,6 @@
 package tcp
 
 import (
-	"time"
-
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
@@ -12,12 +10,13 @@ import (
 type senderBase struct {
 	conn
 	controller Controller
+	ownsWindow bool
+	resumer    Resumer // may be nil
 	marks      markResponse
 	rto        rtoEstimator
 	// timer repeats the SYN, retransmits, or probes a closed window, whichever is wanted.
-	timer        units.Time
-	timedOut     bool        // since the last ACK of new data
-	nextRTOProbe units.Bytes // the ACK that passes this gives the timer its next sample
+	timer    units.Time
+	timedOut bool // since the last ACK of new data
 
 	segmentSize units.Bytes
 	sndWnd      units.Bytes
@@ -25,6 +24,26 @@ type senderBase struct {
 	sndUna, sndNxt, sndMax units.Bytes
 	end                    units.Bytes // the stream's length, and so the offset of the FIN
 	rcvNxt                 units.Bytes // 1 once the peer's FIN has arrived
+
+	ready      units.Bytes // what the application has handed over
+	lastSentAt units.Time  // of data
+	// closesAfter is when the application last wrote, on the modern stack. It closes only then, so data that
+	// leaves at once has no FIN. As in Linux, a FIN that follows on its own shows the loss of that data.
+	closesAfter units.Time
+	// ceiling, unless zero, stands in for a controller that takes no notice of a restart.
+	ceiling int
+}
+
+// fitFrom returns the length of the segment that starts at offset, if there is data for one and the peer has room.
+func (s *senderBase) fitFrom(offset units.Bytes) (length units.Bytes, allowed bool) {
+	if offset > s.end || s.isPausedAt(offset) {
+		return 0, false
+	}
+	return s.fit(offset, s.lengthFrom(offset))
+}
+
+func (s *senderBase) lengthFrom(offset units.Bytes) units.Bytes {
+	return min(s.segmentSize, min(s.end, s.ready)-offset)
 }
 
 // fit returns how much of a segment the peer's window allows, if any.
@@ -41,8 +60,11 @@ func (s *senderBase) fit(offset, length units.Bytes) (_ units.Bytes, allowed boo
 // It returns the segment's size and the offset that follows it.
 func (s *senderBase) putSegment(now units.Time, buf []byte, offset, length units.Bytes) (size int, next units.Bytes) {
 	flags, next := wire.ACK, offset+length
-	if next == s.end {
+	switch {
+	case next == s.end && (length == 0 || now != s.closesAfter):
 		flags, next = wire.ACK|wire.PSH|wire.FIN, next+1
+	case next == s.ready:
+		flags |= wire.PSH
 	}
 	again := offset < s.sndMax
 	if s.ecn && !again && length > 0 {
@@ -51,7 +73,7 @@ func (s *senderBase) putSegment(now units.Time, buf []byte, offset, length units
 	size = s.putHeader(now, buf, &wire.TCP{Flags: flags, Window: maxUnscaled}, offset, s.rcvNxt)
 	s.flow.Source.Fill(buf[size:size+int(length)], offset)
 
-	s.sndMax = max(s.sndMax, next)
+	s.sndMax, s.lastSentAt = max(s.sndMax, next), now
 	if length > 0 {
 		s.flow.Observer.OnSent(again)
 	}
@@ -70,18 +92,6 @@ func (s *senderBase) restartTimer(now units.Time) {
 }
 
 func (s *senderBase) isStalled() bool { return s.sndWnd == 0 && s.sndUna <= s.end }
-
-// sampleRTO takes one sample per round trip, which is what the gains of RFC 6298 are meant for.
-// A timer that has backed off takes the first that comes besides.
-func (s *senderBase) sampleRTO(rtt time.Duration, acked units.Bytes) {
-	isDue := acked > s.nextRTOProbe
-	if isDue || s.rto.backoffs > 0 {
-		s.rto.sample(rtt)
-	}
-	if isDue {
-		s.nextRTOProbe = s.sndMax
-	}
-}
 
 func (s *senderBase) cutWindow(loss Loss) {
 	s.controller.OnLoss(loss)

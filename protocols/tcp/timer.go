@@ -7,8 +7,19 @@ import (
 	"github.com/wale/wale/units"
 )
 
-// maxSYNs is Linux's: one, and tcp_syn_retries more.
-const maxSYNs = 7
+// From Linux.
+const (
+	maxSYNs           = 7 // one, and tcp_syn_retries more, besides the linear ones
+	linearSYNTimeouts = 4 // tcp_syn_linear_timeouts, since 6.5
+)
+
+// linearSYNs returns how often the SYN is repeated before its timer begins to back off.
+func (s *sender) linearSYNs() int {
+	if s.config.Stack == Modern {
+		return linearSYNTimeouts
+	}
+	return 0
+}
 
 func (s *sender) onTimer(now units.Time) {
 	switch {
@@ -16,14 +27,12 @@ func (s *sender) onTimer(now units.Time) {
 		// A closed window is no sign of congestion (RFC 9293, section 3.8.6.1).
 		s.owesZWP = true
 		s.awaitAnswer(now)
-	case s.modern != nil:
-		s.modern.onTimeout(now)
-	default:
+	case s.modern == nil:
 		s.onTimeout(now)
 	}
 	switch {
 	case s.modern != nil:
-		s.modern.loseOverdue(now)
+		s.modern.onTimeout(now)
 	case s.sack:
 		s.board.loseAll(s.sndMax)
 	default:
@@ -40,15 +49,15 @@ func (s *sender) awaitAnswer(now units.Time) {
 		return
 	}
 	s.giveUpAt = min(s.giveUpAt, now.Add(min(s.config.GiveUpAfter, units.Never.Sub(now))))
-	if !s.synchronized && s.synsSent == maxSYNs {
+	if !s.synchronized && s.synsSent == maxSYNs+s.linearSYNs() {
 		s.giveUpAt = min(s.giveUpAt, s.timer)
 	}
 }
 
-// onHeard ends a silence. Behind a closed window, the peer owes nothing until the next probe.
+// onHeard ends a silence. The peer owes nothing in a pause, nor behind a closed window until the next probe.
 func (s *sender) onHeard(now units.Time) {
 	s.giveUpAt = units.Never
-	if s.config.GiveUpAfter > 0 && !s.finished && !s.isStalled() {
+	if s.config.GiveUpAfter > 0 && !s.finished && !s.isStalled() && !s.isPausedAt(s.sndUna) {
 		s.awaitAnswer(now)
 	}
 }

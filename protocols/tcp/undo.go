@@ -5,7 +5,8 @@ import "github.com/wale/wale/units"
 // undo finds out that a cut was needless: from timestamps (RFC 3522), or from a D-SACK for
 // each of its retransmissions (RFC 3708).
 type undo struct {
-	window int // before the cut; zero if there is none to undo
+	possible bool
+	window   int // before the cut; zero if a congestion mark has justified it
 	// afterTimeout is set if the timer has fired since, which is no sign of reordering.
 	afterTimeout bool
 	// firstStamp is the timestamp of the first retransmission since.
@@ -19,7 +20,13 @@ type undo struct {
 
 func (u *undo) onCut(window int) {
 	u.resent.drop(len(u.resent.items()))
-	u.window, u.unproven, u.afterTimeout = window, 0, false
+	u.possible, u.window, u.unproven, u.afterTimeout = true, window, 0, false
+}
+
+// onFinalCut hears a cut that nothing can show to be needless.
+func (u *undo) onFinalCut() {
+	u.onCut(0)
+	u.possible = false
 }
 
 func (u *undo) hasResent() bool { return len(u.resent.items()) > 0 }

@@ -7,6 +7,7 @@ package udp
 import (
 	"cmp"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"time"
 
@@ -62,6 +63,13 @@ func (c *Config) Build() (protocols.Protocol, error) {
 		NewReceiver:   func(flow *protocols.Flow) emulator.Endpoint { return receiver{flow} },
 		MinPacketSize: emulator.UDP.Overhead() + headerSize,
 		OfferedRate:   config.rate,
+		Pauses:        true,
+		Check: func(demand protocols.Demand) error {
+			if size := demand.Chunks.Size; size > 0 && size < headerSize {
+				return fmt.Errorf("a chunk of %v is less than the %d bytes that each datagram starts with", size, headerSize)
+			}
+			return nil
+		},
 	}, nil
 }
 
@@ -72,8 +80,9 @@ func (c Config) rate(demand protocols.Demand) units.Rate {
 type sender struct {
 	flow    *protocols.Flow
 	spacing Spacing
-	meanGap float64 // nanoseconds; fractions add up, so that the rate is exact
-	gaps    float64 // mean gaps from the start to the next datagram
+	meanGap float64    // nanoseconds; fractions add up, so that the rate is exact
+	origin  units.Time // the start, or the end of the latest pause
+	gaps    float64    // mean gaps from there to the next datagram
 	offset  units.Bytes
 	next    units.Time
 	drained bool // no datagram is left, and next is when the last has arrived or is lost
@@ -81,7 +90,7 @@ type sender struct {
 
 func newSender(flow *protocols.Flow, config Config) *sender {
 	meanGap := float64(flow.PacketSize) * 8e9 / float64(config.rate(flow.Demand))
-	return &sender{flow: flow, spacing: config.Spacing, meanGap: meanGap, next: flow.Start}
+	return &sender{flow: flow, spacing: config.Spacing, meanGap: meanGap, origin: flow.Start, next: flow.Start}
 }
 
 func (s *sender) Receive(units.Time, []byte) {}
@@ -98,10 +107,8 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 		return 0
 	}
 
-	size := s.flow.PacketSize - emulator.UDP.Overhead()
-	if s.flow.Size > 0 {
-		size = max(min(size, s.flow.Size-s.offset), headerSize)
-	}
+	_, end := s.flow.ChunkAt(s.offset)
+	size := max(min(s.flow.PacketSize-emulator.UDP.Overhead(), end-s.offset), headerSize)
 	binary.BigEndian.PutUint64(buf, uint64(s.offset))
 	binary.BigEndian.PutUint64(buf[8:], uint64(now))
 	s.flow.Source.Fill(buf[headerSize:size], s.offset+headerSize)
@@ -113,7 +120,10 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 	} else {
 		s.gaps++
 	}
-	s.next = s.flow.Start.Add(time.Duration(s.gaps * s.meanGap))
+	s.next = s.origin.Add(time.Duration(s.gaps * s.meanGap))
+	if due, _ := s.flow.ChunkAt(s.offset); due > s.next {
+		s.origin, s.gaps, s.next = due, 0, due
+	}
 	s.drained = s.next >= s.flow.Stop || (s.flow.Size > 0 && s.offset >= s.flow.Size)
 	if s.drained {
 		s.next = now.Add(s.flow.Path.LongestRTT + time.Millisecond)

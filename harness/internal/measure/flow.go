@@ -19,7 +19,8 @@ const kernelHeaders = wire.IPv4Size + wire.TCPSize + wire.TimestampsSize
 // Flow is the application at both ends of a flow, and its observer.
 type Flow struct {
 	run     *Run
-	payload *payload // nil if nobody looks at the bytes
+	payload *payload    // nil if nobody looks at the bytes
+	chunks  *chunkMeter // nil if the flow has none
 	warm    units.Time
 	isData  func(message []byte) bool
 
@@ -66,6 +67,9 @@ func (f *Flow) OnDatagram(now units.Time, offset, own units.Bytes, data []byte, 
 		f.OnFailed(now, fmt.Errorf("data arrived corrupted, in the %d bytes from offset %d", len(data), offset))
 	}
 	size := own + units.Bytes(len(data))
+	if f.chunks != nil {
+		f.chunks.onDelivered(now, offset-own, offset-own+size)
+	}
 	f.delivered, f.headers, f.lastDelivery = f.delivered+size, f.headers+headers, now
 	if now >= f.warm {
 		f.warmTally.delivered += size
@@ -92,6 +96,16 @@ func (f *Flow) onWaited(now units.Time, wait time.Duration) {
 		f.warmTally.waited += float64(wait)
 		f.queueing.Add(wait)
 	}
+}
+
+func isSYN(packet wire.IPv4) bool {
+	var segment wire.TCP
+	return packet.Protocol() == wire.ProtoTCP && segment.Parse(packet.Payload()) && segment.Flags.Has(wire.SYN)
+}
+
+// ChunkAt tells a sender of the kernel what protocols.Demand tells ours.
+func (f *Flow) ChunkAt(offset units.Bytes) (due units.Time, end units.Bytes) {
+	return f.planned.Demand.ChunkAt(offset)
 }
 
 // OnSent implements protocols.Observer.
@@ -181,6 +195,9 @@ func (f *Flow) result(end units.Time) results.Flow {
 	planned, result := f.planned, f.counted(*f.tallyNow())
 	result.Size, result.RTT, result.OneWayDelay, result.Queueing = f.size, delaysOf(&f.roundTrips), delaysOf(&f.oneWayDelays), delaysOf(&f.queueing)
 	result.WarmupSent, result.WarmupDropped = f.inWarmup.sent, f.inWarmup.dropped
+	if f.chunks != nil {
+		result.Chunks = f.chunks.results(end)
+	}
 	switch complete := f.size > 0 && f.delivered >= f.size; {
 	case complete:
 		result.Completion = new(seconds(f.lastDelivery.Sub(planned.Demand.Start)))

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/wale/wale/harness/internal/constant"
@@ -24,7 +25,7 @@ func Outline(c *plan.Case) *results.Run {
 	var counted []results.Flow
 	for i := range c.Flows {
 		flow := outlineFlow(c, &c.Flows[i])
-		counted, run.Flows = append(counted, flow), append(run.Flows, withDistributions(flow, &c.Flows[i]))
+		counted, run.Flows = append(counted, flow), append(run.Flows, withDistributions(c, flow, &c.Flows[i]))
 	}
 	if c.HasPrograms() {
 		run.Flows = append(run.Flows, outlineTraffic(c))
@@ -51,7 +52,7 @@ func outlineFlow(c *plan.Case, flow *plan.Flow) results.Flow {
 }
 
 // withDistributions gives a plug-in that is no TCP the benefit of the doubt.
-func withDistributions(result results.Flow, flow *plan.Flow) results.Flow {
+func withDistributions(c *plan.Case, result results.Flow, flow *plan.Flow) results.Flow {
 	result.Queueing = &results.Delays{}
 	name := strings.ToLower(result.Protocol)
 	if name != "udp" && name != constant.Rate {
@@ -63,7 +64,20 @@ func withDistributions(result results.Flow, flow *plan.Flow) results.Flow {
 	if flow.Size > 0 {
 		result.Size, result.Completion = 1, new(results.Seconds(1))
 	}
+	if hasChunkAfterWarmup(c, flow) {
+		result.Chunks = []results.Chunk{{Due: 1, Completion: new(results.Seconds(1))}}
+	}
 	return result
+}
+
+func hasChunkAfterWarmup(c *plan.Case, flow *plan.Flow) bool {
+	chunks := flow.Chunks
+	if chunks.Size == 0 || flow.IsRandom() {
+		return chunks.Size > 0
+	}
+	inWarmup := (max(c.Warmup-flow.Start, 0) + chunks.Every - 1) / chunks.Every
+	hasData := flow.Size == 0 || units.Bytes(inWarmup)*chunks.Size < flow.Size
+	return hasData && flow.Start+inWarmup*chunks.Every < min(cmp.Or(flow.Stop, c.Duration), c.Duration)
 }
 
 // OutlinedTraffic names the one flow that stands, in an Outline, for all that programs send.

@@ -63,6 +63,9 @@ func NewRun(planned plan.Run, bytes Payload, onGrow func(units.Bytes)) *Run {
 		if bytes == RealPayload {
 			f.payload = &payload{shift: units.Bytes(i) * 7919}
 		}
+		if f.planned.Chunks.Size > 0 {
+			f.chunks = &chunkMeter{demand: &f.planned.Demand}
+		}
 		if f.size > 0 {
 			r.Await()
 		}
@@ -159,9 +162,12 @@ func (r *Run) onDrop(p *emulator.Packet, cause emulator.DropCause) {
 	if p.IsDuplicate() {
 		return // no flow counts it as sent
 	}
-	if f, outward := r.flowOf(p); outward && f.carriesData(p.Data) {
+	switch f, outward := r.flowOf(p); {
+	case outward && f.carriesData(p.Data):
 		f.drops.count(cause)
-	} else if f == nil && r.traffic != nil {
+	case f != nil && isSYN(p.Data):
+		f.droppedSYNs++
+	case f == nil && r.traffic != nil:
 		r.trafficOf(r.Network.Clock().Now(), p).drops.count(cause)
 	}
 }

@@ -15,6 +15,7 @@ type tally struct {
 	sent, retransmitted int64
 	drops               drops
 	waited              float64 // in queues, by all data that has arrived, in nanoseconds
+	droppedSYNs         int64
 }
 
 type packetCounts struct{ sent, dropped int64 }
@@ -28,12 +29,14 @@ func (t *tally) since(earlier tally) tally {
 		delivered: t.delivered - earlier.delivered, headers: t.headers - earlier.headers,
 		sent: t.sent - earlier.sent, retransmitted: t.retransmitted - earlier.retransmitted,
 		drops: t.drops.since(earlier.drops), waited: t.waited - earlier.waited,
+		droppedSYNs: t.droppedSYNs - earlier.droppedSYNs,
 	}
 }
 
 func (t *tally) setCounts(result *results.Flow) {
 	result.BytesDelivered, result.PacketsSent, result.Retransmits = t.delivered, t.sent, t.retransmitted
 	t.drops.setIn(result)
+	result.DroppedSYNs = t.droppedSYNs
 }
 
 func (t *tally) setRates(result *results.Flow, span time.Duration) {

@@ -193,6 +193,40 @@ func completion(q float64) extractor {
 	return func(s Subject) (float64, bool) { return stats.Quantile(q, CompletionTimes(s.Flows)) }
 }
 
+// chunks returns those of all the flows that were due after the warm-up.
+func (s Subject) chunks() []results.Chunk {
+	var chunks []results.Chunk
+	for i := range s.Flows {
+		chunks = append(chunks, s.Flows[i].Chunks...)
+	}
+	return slices.DeleteFunc(chunks, func(c results.Chunk) bool { return c.Due < s.Run.Warmup })
+}
+
+// chunkCompletion is absent if it falls on a chunk that never arrived.
+func chunkCompletion(q float64) extractor {
+	return func(s Subject) (float64, bool) {
+		var times []float64
+		for _, chunk := range s.chunks() {
+			took := math.Inf(1)
+			if chunk.Completion != nil {
+				took = float64(*chunk.Completion)
+			}
+			times = append(times, took)
+		}
+		return stats.Quantile(q, times)
+	}
+}
+
+func lateChunks(s Subject) (float64, bool) {
+	chunks, late := s.chunks(), 0
+	for _, chunk := range chunks {
+		if chunk.Late {
+			late++
+		}
+	}
+	return 100 * float64(late) / float64(len(chunks)), len(chunks) > 0
+}
+
 type hop struct{ from, to string }
 
 func eachHop(f *results.Flow, visit func(hop)) {

@@ -58,7 +58,7 @@ type extractor func(Subject) (float64, bool)
 // All returns the metrics.
 func All() []Metric { return slices.Clone(all) }
 
-var all = slices.Concat(rates(), delays(), counts(), completions(), ofPaths())
+var all = slices.Concat(rates(), delays(), counts(), completions(), ofChunks(), ofPaths())
 
 func rates() []Metric {
 	goodput := rate(func(f *results.Flow) *units.Rate { return f.Goodput })
@@ -128,6 +128,7 @@ func counts() []Metric {
 		count("dropped_loss", "loss drops", "packets lost on links", Neither, func(f *results.Flow) int64 { return f.DroppedLoss }),
 		count("dropped_policer", "policer drops", "drops at policers", Lower, func(f *results.Flow) int64 { return f.DroppedPolicer }),
 		count("dropped_down", "link-down drops", "drops at links that were down", Neither, func(f *results.Flow) int64 { return f.DroppedDown }),
+		count("dropped_syns", "SYN drops", "dropped SYNs and SYN-ACKs", Lower, func(f *results.Flow) int64 { return f.DroppedSYNs }),
 	}
 }
 
@@ -138,6 +139,16 @@ func completions() []Metric {
 		ofFlows("completion", "completion", "completion time", Seconds, Lower, completion(0.5)).needing(sizedFlow),
 		ofFlows("completion_p95", "completion p95", "95th-percentile completion time", Seconds, Lower, completion(0.95)).needing(sizedFlow),
 		ofFlows("completion_p99", "completion p99", "99th-percentile completion time", Seconds, Lower, completion(0.99)).needing(sizedFlow),
+	}
+}
+
+func ofChunks() []Metric {
+	const needs = "a flow that has chunks, one of them due after the warm-up"
+	return []Metric{
+		ofFlows("chunk_completion", "chunk time", "completion time of a chunk", Seconds, Lower, chunkCompletion(0.5)).needing(needs),
+		ofFlows("chunk_completion_p95", "chunk time p95", "95th-percentile completion time of a chunk", Seconds, Lower, chunkCompletion(0.95)).needing(needs),
+		ofFlows("chunk_completion_max", "chunk time max", "longest completion time of a chunk", Seconds, Lower, chunkCompletion(1)).needing(needs),
+		ofFlows("chunks_late", "late chunks", "share of late chunks", Percent, Lower, lateChunks).needing(needs),
 	}
 }
 

@@ -164,7 +164,7 @@ func (c *Case) planFlow(i int, peaks map[flowClass]int) error {
 		c.notePath(flow.Route, path, protocol.KernelSends())
 		c.warnOfSilentBottleneck(flow, path)
 	}
-	flow.Demand = protocols.Demand{Start: units.At(flow.Start), Stop: units.Never, Size: flow.Size, PacketSize: flow.PacketSize, Path: path}
+	flow.Demand = protocols.Demand{Start: units.At(flow.Start), Stop: units.Never, Size: flow.Size, PacketSize: flow.PacketSize, Path: path, Chunks: flow.Chunks}
 	if flow.Stop != 0 {
 		flow.Demand.Stop = units.At(flow.Stop)
 	}

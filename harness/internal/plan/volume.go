@@ -26,6 +26,9 @@ func (c *Case) CaptureSize(kept units.Bytes) float64 {
 		active := (min(cmp.Or(f.Stop, c.Duration), c.Duration) - f.Start).Seconds()
 		carried := func(rate units.Rate) float64 { return cmp.Or(float64(rate)/8*active, math.Inf(1)) }
 		wanted := cmp.Or(float64(f.Size), math.Inf(1))
+		if f.Chunks.Size > 0 {
+			wanted = min(wanted, float64(f.Chunks.Size)*math.Ceil(active/f.Chunks.Every.Seconds()))
+		}
 		if f.Protocol.OfferedRate != nil {
 			size += perByte(f) * min(wanted, carried(f.Protocol.OfferedRate(f.Demand)))
 			continue

@@ -20,7 +20,7 @@ const everyFlow = math.MaxInt
 // defaultColumns are dropped where nothing measured them.
 func (r *Report) defaultColumns() []scenario.Column {
 	columns := []scenario.Column{{Metric: metric.Named("goodput")}, {Metric: metric.Named("goodput"), IsRatio: true}}
-	names := []string{"completion", "jain", "utilization", "rtt_p50", "rtt_p95", "one_way_p50", "retransmits", "dropped_queue", "dropped_loss"}
+	names := []string{"completion", "chunk_completion", "chunks_late", "jain", "utilization", "rtt_p50", "rtt_p95", "one_way_p50", "retransmits", "dropped_queue", "dropped_loss"}
 	if r.hasFlow(func(f results.Flow) bool { return f.Observed }) {
 		names = slices.Concat([]string{"packets_sent", "queue_delay_p50"}, names)
 		// The first column bears the marks, so it must be one that is measured.
@@ -39,6 +39,9 @@ func (r *Report) defaultColumns() []scenario.Column {
 	}
 	if r.hasLink(func(l results.Link) bool { return l.DroppedDown > 0 }) {
 		names = append(names, "dropped_down")
+	}
+	if r.hasFlow(func(f results.Flow) bool { return f.DroppedSYNs > 0 }) {
+		names = append(names, "dropped_syns")
 	}
 	for _, name := range names {
 		columns = append(columns, scenario.Column{Metric: metric.Named(name)})

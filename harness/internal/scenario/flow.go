@@ -23,6 +23,7 @@ type Flow struct {
 	// PacketSize is zero if it is left to the path.
 	Size, PacketSize units.Bytes
 	PacketSizeAt     Position
+	Chunks           protocols.Chunks
 	Workload
 }
 
@@ -50,6 +51,8 @@ func (r *caseReader) flowFields(f *writtenFlow) []field {
 			takes(scalarLike("5s"), "when the sender takes no more new data (default: the end of the run)"),
 		custom("size", func(key string, n *node) { d.readSize(key, n, &f.Flow) }).
 			takes(either(aSize, mappingOf((*decoder).distributionFields)), "the payload, or a distribution to draw it from (default: endless)"),
+		custom("chunks", func(key string, n *node) { d.readChunks(key, n, f.Flow.Protocol, &f.Chunks) }).
+			takes(mappingOf((*decoder).chunkFields), "hand the sender its payload in parts, on one connection that pauses between them"),
 		parsed(d, "count", &f.count, protocols.Integer(1, MaxFlows)).
 			takes(aCount, "that many copies, named NAME-1 and so on"),
 		parsed(d, "stagger", &f.stagger, units.ParseDuration).
@@ -85,6 +88,8 @@ func (r *caseReader) readFlow(n *node) {
 		d.fail(n.at, "flow %s: arrivals must be more than zero, needs a size, and takes the place of stagger", flow.Name)
 	case float64(count-1)*float64(stagger) >= float64(end-flow.Start):
 		d.fail(n.at, "flow %s: with that stagger, its last copy would not start before %v", flow.Name, end)
+	case flow.chunksBy(end)*int64(count) > maxChunks:
+		d.fail(n.get("chunks").at, "flow %s would have more than %d chunks; make them larger and rarer", flow.Name, maxChunks)
 	case counted:
 		r.reserveName(r.flows, "flow", flow.Name, n.at)
 	}
@@ -97,6 +102,48 @@ func (r *caseReader) readFlow(n *node) {
 		r.reserveName(r.flows, "flow", numbered.Name, n.at)
 		r.Flows = append(r.Flows, numbered)
 	}
+}
+
+// maxChunks bounds those of a flow and its copies, since the results list each.
+const maxChunks = 100_000
+
+func (d *decoder) chunkFields(chunks *protocols.Chunks) []field {
+	return []field{
+		parsed(d, "size", &chunks.Size, parseChunkSize).required().
+			takes(aSize, "the payload of each"),
+		parsed(d, "every", &chunks.Every, protocols.Positive(units.ParseDuration)).required().
+			takes(aDuration, "the time from one to the next, whether or not it has arrived"),
+	}
+}
+
+func parseChunkSize(text string) (units.Bytes, error) {
+	size, err := protocols.Positive(units.ParseBytes)(text)
+	if err == nil && size > maxChunkSize {
+		err = fmt.Errorf("%s is more than %v", text, maxChunkSize)
+	}
+	return size, err
+}
+
+// maxChunkSize keeps the offsets of all chunks within range.
+const maxChunkSize = 1000 * units.GB
+
+func (d *decoder) readChunks(key string, n *node, protocol *Protocol, chunks *protocols.Chunks) {
+	d.mapping(key, n, d.chunkFields(chunks))
+	if d.err == nil && !protocol.Pauses {
+		d.fail(n.at, "chunks: %s cannot pause, so it would send without end; a plug-in that can sets Protocol.Pauses", protocol.Name)
+	}
+}
+
+// chunksBy returns how many chunks fall due before a time.
+func (f *Flow) chunksBy(end time.Duration) int64 {
+	if f.Chunks.Size == 0 {
+		return 0
+	}
+	count := int64((end-f.Start-1)/f.Chunks.Every) + 1
+	if f.Size > 0 && f.Sizes == Fixed {
+		return min(count, int64((f.Size-1)/f.Chunks.Size)+1)
+	}
+	return count
 }
 
 func (f *Flow) parseStop(text string) (time.Duration, error) {

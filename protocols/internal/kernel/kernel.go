@@ -68,7 +68,7 @@ func (s *Settings) Build() (protocols.Protocol, error) {
 	case s.ReceiveWindow >= units.GiB:
 		return protocols.Protocol{}, errors.New("receive_window is more than TCP can advertise")
 	}
-	return protocols.Protocol{Transport: emulator.TCP, Kernel: s.KernelTCP, MinPacketSize: minPacketSize}, nil
+	return protocols.Protocol{Transport: emulator.TCP, Kernel: s.KernelTCP, MinPacketSize: minPacketSize, Pauses: true}, nil
 }
 
 // Flag is a truth as a program's constant.
