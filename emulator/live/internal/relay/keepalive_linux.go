@@ -38,10 +38,11 @@ type side struct {
 // poll is called from one goroutine only.
 func (k *keepalive) poll(now time.Time) {
 	infos := [2]unix.TCPInfo{k.sides[0].socket.info(), k.sides[1].socket.info()}
+	sincePoll, isFirst := now.Sub(k.polledAt), k.polledAt.IsZero()
 	for i := range k.sides {
 		this, other := &k.sides[i], k.sides[1-i]
 		// A probe is a segment that counts neither as data nor as an acknowledgement, since it lies before the window.
-		hasProbed := infos[i].Segs_in != this.segments && silence(infos[i]) > now.Sub(k.polledAt)+clockSlack
+		hasProbed := !isFirst && infos[i].Segs_in != this.segments && silence(infos[i]) > sincePoll+clockSlack
 		this.segments = infos[i].Segs_in
 		switch {
 		case k.asked == other.socket:

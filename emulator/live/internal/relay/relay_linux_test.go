@@ -206,3 +206,14 @@ func TestANewUDPPeerTakesThePlaceOfTheOldest(t *testing.T) {
 	require.Len(t, port.mappings, mostPeers)
 	require.Contains(t, port.mappings, peer(mostPeers))
 }
+
+func TestOnlyAKeepaliveDrawsAProbe(t *testing.T) {
+	client, server := newFixture(t).pair()
+	side := newSocket(server, address.Addr())
+	before := side.info().Segs_in
+	time.Sleep(probeInterval + 2*keepalivePolling)
+	require.Equal(t, before, side.info().Segs_in)
+
+	require.NoError(t, client.SetKeepAlivePeriod(time.Second))
+	require.Eventually(t, func() bool { return side.info().Segs_in > before }, 10*time.Second, 10*time.Millisecond)
+}
