@@ -96,7 +96,10 @@ func (b *bench) traces(s *samples) error {
 	path := filepath.Join(b.dir, "trace")
 	for _, f := range traceFiles {
 		size, err := f.save(path)
-		if err = errors.Join(err, b.write("scenario.yaml", oneLink("duration: 1s", f.link, "protocol: reno"))); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := b.write("scenario.yaml", oneLink("duration: 1s", f.link, "protocol: reno")); err != nil {
 			return err
 		}
 		used, err := execute(b.dir, "./wale", "check", "scenario.yaml")

@@ -24,20 +24,13 @@ func (t *table) readRates(o Options, to *steps) error {
 		return err
 	}
 	usual := cmp.Or(o.Unit, rateUnitIn(t.title(index)))
-	errNoUnit := fmt.Errorf("%s names no unit that is clear; give unit, such as kbit/s", t.describe(index))
 	c := t.column(index, o, rateUnitOf, to)
 	return t.readTimed(o, []int{index}, to, func(row []string) (float64, error) {
-		figure, unit, err := c.read(row)
-		unit = cmp.Or(unit, usual)
-		switch {
-		case err != nil:
-			return 0, err
-		case figure < 0:
+		bits, err := c.readIn(row, usual, "kbit/s")
+		if bits < 0 {
 			return 0, errors.New("the rate is negative")
-		case unit == 0 && figure > 0:
-			return 0, errNoUnit
 		}
-		return figure * unit, nil
+		return bits, err
 	})
 }
 
@@ -58,21 +51,27 @@ func (t *table) readDelays(o Options, to *steps) error {
 	if rttWords.MatchString(t.title(index)) {
 		ways = 2
 	}
-	errNoUnit := fmt.Errorf("%s names no unit; give unit, such as ms", t.describe(index))
 	c := t.column(index, o, timeUnitOf, to)
 	return t.readTimed(o, []int{index}, to, func(row []string) (float64, error) {
-		figure, unit, err := c.read(row)
-		unit = cmp.Or(unit, usual)
-		switch {
-		case err != nil:
-			return 0, err
-		case figure < 0:
+		delay, err := c.readIn(row, usual, "ms")
+		if delay < 0 {
 			return lost, nil
-		case unit == 0 && figure > 0:
-			return 0, errNoUnit
 		}
-		return figure * (unit / ways), nil
+		return delay / ways, err
 	})
+}
+
+// readIn multiplies a row's figure by its own unit, or else by the usual one. Only a positive figure needs one.
+func (c *column) readIn(row []string, usual float64, example string) (float64, error) {
+	figure, unit, err := c.read(row)
+	unit = cmp.Or(unit, usual)
+	switch {
+	case err != nil || !(figure > 0):
+		return figure, err
+	case unit == 0:
+		return 0, fmt.Errorf("%s names no unit that is clear; give unit, such as %s", c.table.describe(c.index), example)
+	}
+	return figure * unit, nil
 }
 
 // readTimed has each row's figure, which comes from some columns, hold until the next row.
