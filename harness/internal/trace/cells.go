@@ -100,7 +100,11 @@ func cutUnit(cell string) (number, unit string) {
 	for at, r := range cell {
 		isExponent := (r == 'e' || r == 'E') && at+1 < len(cell) && cell[at+1] <= '9'
 		if r > '9' && r != '\u00a0' && r != '\u202f' && !isExponent {
-			return strings.TrimSpace(cell[:at]), cell[at:]
+			number = strings.TrimSpace(cell[:at])
+			if hasByte(number, '#') { // the word is in a comment
+				break
+			}
+			return number, cell[at:]
 		}
 	}
 	return cell, ""
@@ -183,7 +187,7 @@ func decimalShownBy(cell string) string {
 		return ""
 	case isGrouped(number, ',', '.') && points+commas > 1:
 		return point
-	case isGrouped(number, '.', ',') && points+commas > 1 && (commas > 0 || points != len("...")): // not an IPv4 address
+	case isGrouped(number, '.', ',') && points+commas > 1:
 		return comma
 	case points+commas > 1 || isGrouped(number, ',', '.') || isGrouped(number, '.', ','):
 		return ""
@@ -213,15 +217,15 @@ func (c *column) settleDecimal(number string) error {
 		return errNoNumber
 	case hasByte(number, ',') && others == "":
 		return fmt.Errorf("the comma in %s may mark a fraction or thousands; give decimal: comma or decimal: point", quote(number))
-	case others == comma && hasByte(number, '.'):
+	case others == comma && hasByte(number, '.') && t.separator != ',':
 		c.decimal = comma
 		c.to.warn("has decimal commas in other columns, so the point in %s is taken to mark thousands; give decimal: comma or decimal: point", quote(number))
-	case others != "":
+	case others == point || hasByte(number, ','):
 		c.decimal = others
 	default:
 		c.decimal = point
-		if t.separator == ';' {
-			c.to.warn("has semicolons, so the point in %s may mark thousands, but is taken to mark a fraction; give decimal: comma or decimal: point", quote(number))
+		if t.separator == ';' || others == comma {
+			c.to.warn("may have thousands marked by the point in %s, which is taken to mark a fraction; give decimal: comma or decimal: point", quote(number))
 		}
 	}
 	return nil
@@ -237,7 +241,7 @@ func (c *column) surveyDecimals() (own, others string) {
 				own = shown
 				return errEnough
 			}
-			hasPoints, hasCommas = hasPoints || shown == point, hasCommas || shown == comma
+			hasPoints, hasCommas = hasPoints || shown == point, hasCommas || (shown == comma && hasByte(cell, ',')) // not an address or a version
 		}
 		return nil
 	})

@@ -83,9 +83,12 @@ func readPing(text string, o Options, to *steps) error {
 	_, p.isNumbered = pingDialect(startOf(text))
 	p.waits = !p.isNumbered
 	p.echoes = make([]echo, 0, min(mostRows(text), len(text)/len("seq=1 time=1ms")))
-	for line := range strings.Lines(withoutDecoration(text)) {
+	text = withoutDecoration(text)
+	left := len(strings.TrimRightFunc(text, isPadding))
+	for line := range strings.Lines(text) {
 		p.line++
-		if err := p.readLine(line); err != nil {
+		left -= len(line)
+		if err := p.readLine(line, left <= 0); err != nil {
 			return err
 		}
 	}
@@ -116,13 +119,15 @@ func (p *pingReader) findEnds() {
 	}
 }
 
-func (p *pingReader) readLine(whole string) error {
+func (p *pingReader) readLine(whole string, isLast bool) error {
 	line := trimPadding(whole)
 	if line == "" || line[0] == '#' {
 		return nil
 	}
 	f := fieldsOf(line)
 	switch {
+	case isLast && f.hasTTL && !f.isReply(): // an editor may have ended the line
+		return nil
 	case !strings.HasSuffix(whole, "\n") && p.isCut(line, f):
 		return nil
 	case p.isNumbered:
@@ -138,7 +143,7 @@ func (p *pingReader) isCut(line string, f pingFields) bool {
 		return last.hasTTL && !f.hasTTL
 	}
 	source, _, _ := strings.Cut(p.lastReply, "=")
-	return f.hasTTL || (source != "" && (strings.HasPrefix(source, line) || strings.HasPrefix(line, source))) || (f.sequence >= 0 && isDigit(line[len(line)-1]))
+	return (source != "" && (strings.HasPrefix(source, line) || strings.HasPrefix(line, source))) || (f.sequence >= 0 && isDigit(line[len(line)-1]))
 }
 
 func (p *pingReader) addReply(number int, line string, f pingFields) {

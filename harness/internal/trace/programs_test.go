@@ -28,6 +28,7 @@ const (
 
 var pingCases = []formatCase{
 	{text: linuxHeading + replies(1, 1, 2, 2) + "[1700000003.0] 64 bytes from a: icmp_seq=3 ttl=64 time=4", want: "period of 2s" + steady + "0% loss"},
+	{text: replies(1, 1, 2, 2) + "64 bytes from a: icmp_seq=3 ttl=64 time=4\r\n\r\n", want: "period of 2s" + steady + "0% loss"},
 	{text: replies(1, 1, 2, 2, 3, 3, 3604, 4, 3605, 5), want: "period of 5s" + steady + "0% loss", warning: "a pause or a jump of the clock of 1h0m0s before request 4"},
 	{text: strings.ReplaceAll(replies(1, 1, 2, 2), "time=", "\x1b[01;31m\x1b[Ktime=\x1b[m"), want: "period of 2s" + steady + "0% loss"},
 	{text: replies(100, 1, 101, 2, 102, 3, 3, 4, 4, 5), want: "period of 5s", warning: "a jump of the clock of 1m40s"},
@@ -76,7 +77,7 @@ var pingCases = []formatCase{
 	{text: replies(1, 40_000, 2, 40_001, 9, 1), want: "t:3: a second ping starts here"},
 	{text: windowsHeading + windowsReply + windowsHeading + windowsReply, options: everySecond, want: "t:6: a second ping starts here"},
 	{text: windowsHeading + windowsReply, want: "give its interval as step"},
-	{text: replies(1, 1) + "64 bytes from a: icmp_seq=2 ttl=64 time=4ping: sendmsg\n", want: "t:2: this is not a reply as ping prints it"},
+	{text: replies(1, 1) + "64 bytes from a: icmp_seq=2 ttl=64 time=4ping: sendmsg\n0.0 ms\n", want: "t:2: this is not a reply as ping prints it"},
 	{text: "# ping with seq=1, time=2 ms\ntime,delay_ms\n0,20\n1,20\n", want: "csv, with a period of 2s"},
 }
 
