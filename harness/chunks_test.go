@@ -65,6 +65,12 @@ func TestChunksAreRefusedWhereTheyCannotWork(t *testing.T) {
 	}
 }
 
+func TestASweepCanLeaveChunksOut(t *testing.T) {
+	runs := simulate(t, tenDatagrams, "flows=[{from: a, to: b, protocol: udp, chunks: $c}]", "sweep={c: [none, {size: 1kB, every: 1s}]}").Results.Runs
+	require.Empty(t, runs[0].Flows[0].Chunks)
+	require.NotEmpty(t, runs[1].Flows[0].Chunks)
+}
+
 func TestCheckKnowsWhenChunksCanBeTimed(t *testing.T) {
 	const asked = "report={metrics: [chunk_completion]}"
 	text, err := explain(tenDatagrams, asked, "duration=3s", "warmup=2s")

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/wale/wale/protocols"
@@ -52,7 +53,7 @@ func (r *caseReader) flowFields(f *writtenFlow) []field {
 		custom("size", func(key string, n *node) { d.readSize(key, n, &f.Flow) }).
 			takes(either(aSize, mappingOf((*decoder).distributionFields)), "the payload, or a distribution to draw it from (default: endless)"),
 		custom("chunks", func(key string, n *node) { d.readChunks(key, n, f.Flow.Protocol, &f.Chunks) }).
-			takes(mappingOf((*decoder).chunkFields), "hand the sender its payload in parts, on one connection that pauses between them"),
+			takes(either(mappingOf((*decoder).chunkFields), oneOf("none")), "hand the sender its payload in parts, on one connection that pauses between them"),
 		parsed(d, "count", &f.count, protocols.Integer(1, MaxFlows)).
 			takes(aCount, "that many copies, named NAME-1 and so on"),
 		parsed(d, "stagger", &f.stagger, units.ParseDuration).
@@ -128,6 +129,9 @@ func parseChunkSize(text string) (units.Bytes, error) {
 const maxChunkSize = 1000 * units.GB
 
 func (d *decoder) readChunks(key string, n *node, protocol *Protocol, chunks *protocols.Chunks) {
+	if strings.EqualFold(d.resolve(n).text, "none") {
+		return
+	}
 	d.mapping(key, n, d.chunkFields(chunks))
 	if d.err == nil && !protocol.Pauses {
 		d.fail(n.at, "chunks: %s cannot pause, so it would send without end; a plug-in that can sets Protocol.Pauses", protocol.Name)
