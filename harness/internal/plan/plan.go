@@ -42,21 +42,21 @@ type Run struct {
 
 // New plans the scenario for the mode of that name.
 func New(s *scenario.Scenario, name results.Mode) (*Plan, error) {
-	hasKernel := mode.Of(name).Kernel
+	traits := mode.Of(name)
 	p := &Plan{fileWarnings: s.Warnings, keys: keyUse{used: map[Place]bool{}}, withoutOverrides: planWithoutOverrides(s, name)}
 	s = s.In(name)
 	p.keys.addPresentation(s)
 	width := max(len(strconv.Itoa(len(s.Cases))), 2)
 	for i, written := range s.Cases {
 		c, err := newCase(written, len(s.Cases))
-		if err == nil && hasKernel {
+		if err == nil && traits.Kernel {
 			err = c.checkLive()
 		}
 		if err != nil {
 			return nil, inCase(err, written.Params)
 		}
-		p.keys.addCase(c, hasKernel)
-		if why := c.NeedsLive(); why != nil && !hasKernel {
+		p.keys.addCase(c, traits.WallClock)
+		if why := c.NeedsLive(); why != nil && !traits.Kernel {
 			p.LeftOut, p.Why = p.LeftOut+1, cmp.Or(p.Why, why)
 			continue
 		}
