@@ -43,7 +43,7 @@ func TestTheLimitIsHalfOfTheBetterTrialOnAQuietMachine(t *testing.T) {
 	} {
 		probe, trials := answering(answers...)
 		capacity := NewCapacity(t.Context(), probe)
-		require.EqualValues(t, 10_000, capacity.limit(singleProbe), name)
+		require.InDelta(t, 10_000, float64(capacity.limit(singleProbe)), 1e-6, name)
 		capacity.limit(singleProbe)
 		require.Equal(t, 2, *trials, "it is measured once")
 	}
