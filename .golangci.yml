@@ -82,6 +82,7 @@ linters:
             - github.com/wale/wale/cli
             - github.com/wale/wale/experiments
             - github.com/wale/wale/harness
+            - github.com/wale/wale/internal/plaintext
           deny:
             - { pkg: github.com/wale/wale, desc: the command holds flags and exit codes only }
         # The steps of the harness, in the order of docs/architecture.md. None imports a later one.

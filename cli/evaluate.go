@@ -45,6 +45,7 @@ func evaluateCommand() *cobra.Command {
 				return exitCode(code)
 			}
 		}
+		warnOfEvaluation(command, options.Mode, protocols, *overrides)
 		card, err := evaluation.Run(command.Context(), options)
 		if card != nil {
 			fmt.Print(card)

@@ -47,11 +47,15 @@ func execCommand() *cobra.Command {
 		return command.Parent().UsageFunc()(command)
 	})
 
-	command.RunE = func(_ *cobra.Command, args []string) error {
+	command.RunE = func(command *cobra.Command, args []string) error {
 		if code, ran := harness.Elevate(); ran {
 			return exitCode(code)
 		}
 		execution.Args, execution.Link = args, append(execution.Link, *settings...)
+		warnOfReplaced(execution.Link)
+		if options.Out == "" && options.Capture != harness.CaptureOff {
+			warnIfGiven(command, "captures are kept only with --out", "pcap")
+		}
 		if len(args) == 0 {
 			execution.Args = []string{cmp.Or(os.Getenv("SHELL"), "/bin/sh")}
 		}

@@ -90,6 +90,7 @@ func checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		warnOfReplaced(*overrides)
 		explanation, err := scenario.Explain()
 		fmt.Print(explanation)
 		return err

@@ -19,12 +19,18 @@ func modelCommand() *cobra.Command {
 	csv := command.Flags().Bool("csv", false, "print CSV, with all digits")
 	course := command.Flags().Bool("course", false, "print each step of a model that iterates, as CSV")
 	inputs := command.Flags().Bool("inputs", false, "list the model's inputs and their defaults")
-	command.RunE = func(_ *cobra.Command, args []string) error {
+	command.RunE = func(command *cobra.Command, args []string) error {
 		if len(args) == 0 {
+			warnIfGiven(command, "no model is named", "csv", "course", "inputs")
 			return listModels()
 		}
 		if *inputs {
 			if shown, err := showOptions(args[0], func(key string) bool { return key == "model" }); shown {
+				const why = "--inputs lists the inputs, and solves nothing"
+				warnIfGiven(command, why, "csv", "course")
+				for _, input := range args[1:] {
+					warnUnused(input, why)
+				}
 				return err
 			}
 		}

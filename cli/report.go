@@ -33,6 +33,7 @@ func reportCommand() *cobra.Command {
 			}
 			reports[i].Strict = *strict
 		}
+		warnOfReplaced(*overrides)
 		report := reports[0]
 		var err error
 		switch hasShard := slices.ContainsFunc(reports, func(r *harness.Report) bool { return r.Results.Shard != nil }); {
@@ -61,6 +62,9 @@ func compare(a, b *harness.Report, out string) error {
 	comparison, err := harness.Compare(a, b)
 	if err != nil {
 		return err
+	}
+	for _, warning := range comparison.Warnings {
+		warn(warning)
 	}
 	fmt.Print(comparison)
 	if out != "" {

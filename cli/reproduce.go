@@ -46,6 +46,12 @@ func reproduceCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if !*live {
+			warnIfGiven(command, "it is for degraded runs, and without --live there are none", "retries")
+		}
+		if !*live && *update != "" && len(names) > 0 {
+			warnUnused("naming "+strings.Join(names, " "), "--update simulates all, and names choose only what --live runs again")
+		}
 		var tables io.Writer = os.Stdout
 		if published != "" {
 			tables = io.Discard

@@ -53,6 +53,8 @@ func runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		warnOfRetries(command, options.Mode)
+		warnOfReplaced(*overrides)
 		options.Strict = *strict
 		report, err := harness.Run(command.Context(), scenario, options)
 		if report == nil {

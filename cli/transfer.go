@@ -31,6 +31,7 @@ func sendCommand() *cobra.Command {
 		if job.Protocol == "" {
 			return usageError{errors.New("choose a protocol with --protocol: alpha, sstp, ratcp, vegas-delta or another of our TCPs")}
 		}
+		warnOfReplaced(job.Options)
 		job.Path, job.To = args[0], args[1]
 		receipt, err := harness.Send(command.Context(), job)
 		if err == nil {

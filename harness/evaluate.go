@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/wale/wale/harness/internal/mode"
+	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/report"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/scorecard"
@@ -112,6 +113,7 @@ func (e *Evaluation) check(options *Options) error {
 	if options.Shard != (results.Shard{}) {
 		return badInput(errors.New("a scorecard cannot be split into shards"))
 	}
+	var plans []*plan.Plan
 	for _, s := range e.scenarios {
 		planned, _, err := prepare(s.parsed, options)
 		if err != nil {
@@ -120,7 +122,12 @@ func (e *Evaluation) check(options *Options) error {
 		if planned.LeftOut > 0 {
 			return badInput(planned.Why)
 		}
+		plans = append(plans, planned)
 	}
+	for _, warning := range unusedInAll(plans, *options) {
+		options.warn(warning)
+	}
+	options.isPart = true
 	return nil
 }
 

@@ -108,7 +108,7 @@ func execUnsaved(ctx context.Context, s *scenario.Scenario, options *Options) (r
 	for _, trace := range planned.Traces() {
 		only.Println(trace)
 	}
-	for _, warning := range planned.Warnings() {
+	for _, warning := range append(planned.Warnings(), unusedIn(planned, *options)...) {
 		only.OnWarning(warning)
 	}
 	err = driver.Run(ctx, planned.Runs, run.Options{Capture: runfolder.CaptureOff, Observer: only, Attached: true})

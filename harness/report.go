@@ -21,7 +21,8 @@ type Report struct {
 	// Strict has Save and Merge write a junit.xml that agrees with Passed(true).
 	Strict bool
 
-	rendered *report.Report
+	rendered  *report.Report
+	overrides []string
 }
 
 func newReport(dir string, outcome *results.Results, overrides []string) (*Report, error) {
@@ -29,7 +30,7 @@ func newReport(dir string, outcome *results.Results, overrides []string) (*Repor
 	if err != nil {
 		return nil, err
 	}
-	return &Report{Dir: dir, Results: outcome, rendered: rendered}, nil
+	return &Report{Dir: dir, Results: outcome, rendered: rendered, overrides: overrides}, nil
 }
 
 // Open reads a results folder. Each override is key=value, and shows the results with another
@@ -103,6 +104,8 @@ func saveReport(folder *store.Folder, outcome *results.Results, strict bool) (*R
 type Comparison struct {
 	// Strict has Save write a junit.xml that agrees with Passed(true).
 	Strict bool
+	// Warnings name the overrides of the second report that a comparison has no use for.
+	Warnings []string
 
 	rendered *report.Versus
 }
@@ -113,7 +116,7 @@ func Compare(a, b *Report) (*Comparison, error) {
 	if err != nil {
 		return nil, badInput(err)
 	}
-	return &Comparison{Strict: b.Strict, rendered: rendered}, nil
+	return &Comparison{Strict: b.Strict, Warnings: unusedInComparison(a, b), rendered: rendered}, nil
 }
 
 // String returns the table, for a terminal of 80 columns.

@@ -73,6 +73,9 @@ func Reproduce(ctx context.Context, papers []Paper, earlier string, tables io.Wr
 	if err := options.settle(); err != nil {
 		return nil, badInput(err)
 	}
+	if hasUnusedLive(papers) {
+		options.warn("--live does nothing: none of these experiments has settings for live mode; wale run takes any of them live")
+	}
 	folder, err := store.New(options.Out, "reproduce")
 	if err != nil {
 		return nil, badInput(err)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/mode"
@@ -52,6 +53,8 @@ type Options struct {
 	AllowBPF bool
 
 	attached bool
+	// isPart is set for one of several scenarios that run under the same options, whose caller warns of unused ones.
+	isPart bool
 }
 
 // plainWriter hides that a writer is a terminal.
@@ -110,7 +113,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 	for _, trace := range planned.Traces() {
 		w.Println(trace)
 	}
-	for _, warning := range append(planned.Warnings(), neverMeasured(parsed, planned)...) {
+	for _, warning := range slices.Concat(planned.Warnings(), neverMeasured(parsed, planned), unusedIn(planned, options)) {
 		w.OnWarning(warning)
 	}
 	if len(pending) < w.planned {
