@@ -29,21 +29,28 @@ func (c exitCode) Error() string { return fmt.Sprint("exit status ", int(c)) }
 // Main runs the command that os.Args gives, and exits.
 func Main() { os.Exit(int(execute())) }
 
+const exitCodes = "Exit codes: 0 done; 1 a run or an expectation failed; 2 bad input;\n3 this machine cannot run live mode."
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "wale",
+		Short:         "Test programs and compare transport protocols on emulated networks",
+		Long:          "wale tests programs and compares transport protocols on emulated networks.\n\n" + exitCodes,
+		Version:       harness.Version(),
+		SilenceErrors: true, SilenceUsage: true,
+	}
+	root.SetHelpFunc(printHelp)
+	root.AddCommand(runCommand(), listCommand(), showCommand(), checkCommand(), schemaCommand(), reportCommand(),
+		evaluateCommand(), reproduceCommand(), modelCommand(), execCommand(), setCommand(), watchCommand(), sendCommand(), recvCommand(), doctorCommand(), versionCommand(), manCommand())
+	return root
+}
+
 func execute() exitCode {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	understood := false
-	root := &cobra.Command{
-		Use:   "wale",
-		Short: "Run transport protocols over emulated networks, and compare them",
-		Long: "wale runs transport protocols over emulated networks, and compares them.\n\n" +
-			"Exit codes: 0 done; 1 a run or an expectation failed; 2 bad input; 3 this machine cannot run live mode.",
-		Version:       harness.Version(),
-		SilenceErrors: true, SilenceUsage: true,
-		PersistentPreRun: func(*cobra.Command, []string) { understood = true },
-	}
-	root.AddCommand(runCommand(), listCommand(), showCommand(), checkCommand(), schemaCommand(), reportCommand(),
-		evaluateCommand(), reproduceCommand(), modelCommand(), execCommand(), setCommand(), watchCommand(), sendCommand(), recvCommand(), doctorCommand(), versionCommand(), manCommand())
+	root := rootCommand()
+	root.PersistentPreRun = func(*cobra.Command, []string) { understood = true }
 
 	command, err := root.ExecuteContextC(ctx)
 	if code, reported := errors.AsType[exitCode](err); reported || err == nil {

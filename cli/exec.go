@@ -10,18 +10,14 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/wale/wale/harness"
 )
 
-// usageWidth is what 100 columns leave beside the longest of exec's flags.
-const usageWidth = 100 - len("      --congestion ALGORITHM   ")
-
 func execCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "exec [flags] [--] [PROGRAM [ARGUMENT...]]",
-		Short: "Run a program, or a shell, on host client, across one link from host server",
+		Short: "Test a program, or open a shell, behind one emulated link",
 		Long: "Run a program, or a shell, on host client, across one link from host server.\n" +
 			"The hosts reach nothing else, but by --forward or --outside. The exit status is the program's.\n" +
 			"`wale set` and `wale watch` steer and show the link while it runs.",
@@ -41,11 +37,6 @@ func execCommand() *cobra.Command {
 	flags.StringVar(&execution.Server, "server", "", "shell `COMMAND` for host server; the program waits until it listens")
 	flags.StringVar(&options.Out, "out", "", "keep results, captures and the server's output in this `DIR`")
 	flags.StringVar((*string)(&options.Capture), "pcap", "", "with --out: headers, full or off (default: headers)")
-	// The manual page needs each flag on one line, so they are folded only for the terminal.
-	command.SetUsageFunc(func(command *cobra.Command) error {
-		flags.VisitAll(func(flag *pflag.Flag) { flag.Usage = fold(flag.Usage, usageWidth) })
-		return command.Parent().UsageFunc()(command)
-	})
 
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if code, ran := harness.Elevate(); ran {
@@ -89,19 +80,6 @@ func addSettingFlags(command *cobra.Command, link *[]string) {
 			})
 		}
 	}
-}
-
-// fold breaks text between words into lines of at most width bytes.
-func fold(text string, width int) string {
-	var lines []string
-	for word := range strings.FieldsSeq(text) {
-		if last := len(lines) - 1; last >= 0 && len(lines[last])+1+len(word) <= width {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, word)
-		}
-	}
-	return strings.Join(lines, "\n")
 }
 
 // untilSignalled ends with the exit code that a shell gives for the signal. The keys of a

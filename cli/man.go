@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -9,13 +8,17 @@ import (
 )
 
 func manCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "man", Short: "Print the manual page, in roff", Args: cobra.NoArgs, Hidden: true,
-		RunE: func(command *cobra.Command, _ []string) error {
-			_, err := fmt.Print(manPage(command.Root()))
-			return err
-		},
+	command := &cobra.Command{Use: "man", Short: "Print the manual page, in roff", Args: cobra.NoArgs, Hidden: true}
+	markdown := command.Flags().Bool("markdown", false, "print the manual's page of commands instead")
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		render := manPage
+		if *markdown {
+			render = reference
+		}
+		_, err := fmt.Print(render(command.Root()))
+		return err
 	}
+	return command
 }
 
 // manPage is made from the commands' help, so that the two cannot disagree.
@@ -24,8 +27,8 @@ func manPage(root *cobra.Command) string {
 	fmt.Fprintf(&page, ".TH WALE 1 \"\" wale\n.nr HY 0\n.nh\n.ad l\n.SH NAME\nwale \\- %s\n", roff(root.Short))
 	page.WriteString(".SH SYNOPSIS\n.B wale\n.I command\n[flags]\n")
 	fmt.Fprintf(&page, ".SH DESCRIPTION\n%s\n.SH COMMANDS\n", roff(root.Long))
-	for _, command := range root.Commands() {
-		if command.IsAvailableCommand() {
+	for _, g := range groupsOf(root) {
+		for _, command := range g.commands {
 			writeManSection(&page, command)
 		}
 	}
@@ -34,10 +37,9 @@ func manPage(root *cobra.Command) string {
 }
 
 func writeManSection(page *strings.Builder, command *cobra.Command) {
-	fmt.Fprintf(page, ".SS\n%s\n%s\n", roff(command.UseLine()), roff(strings.TrimSpace(cmp.Or(command.Long, command.Short+"."))))
-	for line := range strings.Lines(command.LocalFlags().FlagUsages()) {
-		flag, help, _ := strings.Cut(strings.TrimSpace(line), "  ")
-		fmt.Fprintf(page, ".TP\n\\fB%s\\fR\n%s\n", roff(flag), roff(strings.TrimSpace(help)))
+	fmt.Fprintf(page, ".SS\n%s\n%s\n", roff(command.UseLine()), roff(descriptionOf(command)))
+	for _, flag := range flagsOf(command) {
+		fmt.Fprintf(page, ".TP\n\\fB%s\\fR\n%s\n", roff(strings.TrimSpace(flag.name)), roff(flag.text))
 	}
 	if command.HasExample() {
 		fmt.Fprintf(page, ".PP\n.EX\n%s\n.EE\n", roff(command.Example))

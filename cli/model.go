@@ -24,15 +24,15 @@ func modelCommand() *cobra.Command {
 			warnIfGiven(command, "no model is named", "csv", "course", "inputs")
 			return listModels()
 		}
-		if *inputs {
-			if shown, err := showOptions(args[0], func(key string) bool { return key == "model" }); shown {
-				const why = "--inputs lists the inputs, and solves nothing"
-				warnIfGiven(command, why, "csv", "course")
-				for _, input := range args[1:] {
-					warnUnused(input, why)
-				}
-				return err
+		options := optionsOf(args[0], func(key string) bool { return key == "model" })
+		if *inputs && options != "" {
+			const why = "--inputs lists the inputs, and solves nothing"
+			warnIfGiven(command, why, "csv", "course")
+			for _, input := range args[1:] {
+				warnUnused(input, why)
 			}
+			_, err := fmt.Print(options)
+			return err
 		}
 		predictions, err := harness.Predict(args[0], args[1:]...)
 		var text string
@@ -52,12 +52,6 @@ func modelCommand() *cobra.Command {
 }
 
 func listModels() error {
-	out := newColumns()
-	for _, entry := range harness.Entries() {
-		if entry.Key == "model" {
-			fmt.Fprintf(out, "%s\t%s\n", entry.Name, entry.Summary)
-		}
-	}
-	fmt.Fprintln(out, "\n`wale model NAME --inputs` lists what a model takes.")
-	return out.Flush()
+	_, err := fmt.Println(listEntries("model", "") + "\n`wale model NAME --inputs` lists what a model takes.")
+	return err
 }

@@ -28,7 +28,8 @@ func reportCommand() *cobra.Command {
 		reports := make([]*harness.Report, len(dirs))
 		for i, dir := range dirs {
 			var err error
-			if reports[i], err = harness.Open(dir, *overrides...); err != nil {
+			reports[i], err = harness.Open(dir, *overrides...)
+			if err != nil {
 				return err
 			}
 			reports[i].Strict = *strict
@@ -36,11 +37,13 @@ func reportCommand() *cobra.Command {
 		warnOfReplaced(*overrides)
 		report := reports[0]
 		var err error
-		switch hasShard := slices.ContainsFunc(reports, func(r *harness.Report) bool { return r.Results.Shard != nil }); {
+		hasShard := slices.ContainsFunc(reports, func(r *harness.Report) bool { return r.Results.Shard != nil })
+		switch {
 		case len(reports) == 2 && !hasShard:
 			return compare(reports[0], reports[1], *out)
 		case len(reports) > 1 || (hasShard && *out != ""):
-			if report, err = harness.Merge(*out, reports...); err == nil {
+			report, err = harness.Merge(*out, reports...)
+			if err == nil {
 				defer pointTo(report)
 			}
 		default:

@@ -87,13 +87,14 @@ func finishReproduction(pages *harness.Reproduction, update, check string) error
 func choosePapers(names []string, all, live bool) ([]harness.Paper, error) {
 	chosen, err := experiments.Choose(names...)
 	if err != nil {
-		return nil, usageError{err}
+		return nil, usageError{fmt.Errorf("%w (`wale list` has them all)", err)}
 	}
 	var own, papers []harness.Paper
 	for _, paper := range experiments.Papers() {
 		part := harness.Paper{Name: paper.Name, Title: paper.Title, Own: paper.Highlights == nil, Picture: paper.Picture, Highlights: paper.Highlights}
 		for _, name := range paper.Experiments {
-			if isChosen := slices.Contains(chosen, name); isChosen || all {
+			isChosen := slices.Contains(chosen, name)
+			if isChosen || all {
 				scenario, err := builtIn(name)
 				if err != nil {
 					return nil, err

@@ -35,7 +35,8 @@ func runCommand() *cobra.Command {
 		number, of, _ := strings.Cut(text, "/")
 		var numberErr, ofErr error
 		options.Shard.Number, numberErr = strconv.Atoi(number)
-		if options.Shard.Of, ofErr = strconv.Atoi(of); numberErr != nil || ofErr != nil || options.Shard.Of < 1 {
+		options.Shard.Of, ofErr = strconv.Atoi(of)
+		if numberErr != nil || ofErr != nil || options.Shard.Of < 1 {
 			return errors.New("write it like 2/8")
 		}
 		return nil
@@ -103,7 +104,7 @@ func load(name string, overrides []string) (*harness.Scenario, error) {
 	case err == nil && (statErr != nil || info.IsDir()):
 		return harness.Parse(name, text, overrides...)
 	case errors.Is(statErr, fs.ErrNotExist) && !strings.ContainsAny(name, `./\`):
-		return nil, usageError{fmt.Errorf("no such file, and %w", err)}
+		return nil, usageError{fmt.Errorf("no such file, and %w (`wale list` has them all)", err)}
 	}
 	return harness.Load(name, overrides...)
 }

@@ -10,6 +10,9 @@ import (
 // maxWord bounds the work: no valid word is near this long.
 const maxWord = 64
 
+// maxList is in bytes. It has room for all keys of a mapping, all protocols and all metrics.
+const maxList = 600
+
 var digit = regexp.MustCompile(`\d`)
 
 // Unknown returns the error for a word that is not among the valid ones. It suggests
@@ -21,11 +24,19 @@ func Unknown(what, word string, valid []string) error {
 	if nearest, found := Nearest(word, valid); found {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", what, word, nearest)
 	}
-	const listed = 20
-	if len(valid) > listed {
-		valid = append(valid[:listed:listed], "...")
+	return fmt.Errorf("unknown %s %q; choose from %s", what, word, list(valid))
+}
+
+// list has all the words, or the first few and how many others there are.
+func list(words []string) string {
+	length := 0
+	for i, word := range words {
+		length += len(word) + len(", ")
+		if others := len(words) - i; length > maxList && i > 0 && others > 1 {
+			return fmt.Sprintf("%s and %d others", strings.Join(words[:i], ", "), others)
+		}
 	}
-	return fmt.Errorf("unknown %s %q; choose from %s", what, word, strings.Join(valid, ", "))
+	return strings.Join(words, ", ")
 }
 
 // Nearest returns the valid word that is fewest edits from word, if they are few for its length.

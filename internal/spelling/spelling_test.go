@@ -26,10 +26,11 @@ func TestNearest(t *testing.T) {
 
 func TestUnknownSuggestsOrLists(t *testing.T) {
 	for want, valid := range map[string][]string{
-		`did you mean "delay"?`:                            {"rate", "delay"},
-		"choose from rate, loss":                           {"rate", "loss"},
-		"choose from " + strings.Repeat("x, ", 20) + "...": slices.Repeat([]string{"x"}, 21),
-		"there are none to choose from":                    nil,
+		`did you mean "delay"?`:                                        {"rate", "delay"},
+		"choose from rate, loss":                                       {"rate", "loss"},
+		"choose from " + strings.Repeat("x, ", 200) + "x":              slices.Repeat([]string{"x"}, 201),
+		"choose from " + strings.Repeat("x, ", 199) + "x and 7 others": slices.Repeat([]string{"x"}, 207),
+		"there are none to choose from":                                nil,
 	} {
 		before := slices.Clone(valid)
 		require.EqualError(t, spelling.Unknown("key", "dealy", valid), `unknown key "dealy"; `+want)

@@ -18,7 +18,7 @@ import (
 // checked are the folders that keep the rules, with all below them but those in exempt.
 var (
 	checked = []string{
-		"bench", "emulator", "internal", "lossmodule", "protocols", "units",
+		"bench", "cli", "emulator", "internal", "lossmodule", "protocols", "units",
 		"harness/internal/catalog", "harness/internal/plan", "harness/internal/scenario", "harness/internal/steer",
 		"harness/internal/blame", "harness/internal/bpf", "harness/internal/meter", "harness/internal/run", "harness/internal/series", "harness/internal/slug", "harness/internal/store",
 		"harness/internal/machine", "harness/internal/mode", "harness/internal/round", "harness/internal/runfolder",
