@@ -41,13 +41,30 @@ func (s *rateSettings) Options() []protocols.Option {
 
 // DefineWindow returns TCP whose window never changes. The stack still repairs losses, and backs off its timer.
 func DefineWindow() protocols.Definition {
-	return tcp.DefineWithOptions(Window, "A control for the scorecard: TCP with one window on every path", func(config *tcp.Config) []protocols.Option {
+	definition := tcp.DefineWithOptions(Window, "A control for the scorecard: TCP with one window on every path", func(config *tcp.Config) []protocols.Option {
 		segments := defaultWindow
 		config.Stack, config.FixedStack = tcp.Modern, true
 		config.NewController = func(tcp.Connection) tcp.Controller { return window(segments) }
 		help := fmt.Sprintf("segments (%d)", defaultWindow)
 		return []protocols.Option{protocols.NewOption("window", help, &segments, protocols.Integer(1, 1<<20))}
 	})
+	ofTCP := definition.New
+	definition.New = func() protocols.Settings { return windowSettings{ofTCP()} }
+	return definition
+}
+
+type windowSettings struct{ protocols.Settings }
+
+func (s windowSettings) Build() (protocols.Protocol, error) {
+	protocol, err := s.Settings.Build()
+	ofTCP := protocol.WhyUnused
+	protocol.WhyUnused = func(option string, demand protocols.Demand) string {
+		if option == "initial_window" {
+			return "the window never changes, and the option window sets it"
+		}
+		return ofTCP(option, demand)
+	}
+	return protocol, err
 }
 
 // window is in segments.

@@ -22,9 +22,10 @@ type Plan struct {
 	LeftOut int
 	Why     error
 
-	fileWarnings     []string
-	keys             keyUse
-	withoutOverrides func() (*Plan, error) // nil if there are none
+	fileWarnings []string
+	scenario     *scenario.Scenario
+	traits       mode.Traits
+	keys         *keyUse
 }
 
 // Run is one repeat of a case.
@@ -43,9 +44,9 @@ type Run struct {
 // New plans the scenario for the mode of that name.
 func New(s *scenario.Scenario, name results.Mode) (*Plan, error) {
 	traits := mode.Of(name)
-	p := &Plan{fileWarnings: s.Warnings, keys: keyUse{used: map[Place]bool{}}, withoutOverrides: planWithoutOverrides(s, name)}
+	p := &Plan{fileWarnings: s.Warnings, scenario: s, traits: traits}
 	s = s.In(name)
-	p.keys.addPresentation(s)
+	p.keys = newKeyUse(s)
 	width := max(len(strconv.Itoa(len(s.Cases))), 2)
 	for i, written := range s.Cases {
 		c, err := newCase(written, len(s.Cases))
@@ -55,7 +56,7 @@ func New(s *scenario.Scenario, name results.Mode) (*Plan, error) {
 		if err != nil {
 			return nil, inCase(err, written.Params)
 		}
-		p.keys.addCase(c, traits.WallClock)
+		p.keys.addCase(c, traits)
 		if why := c.NeedsLive(); why != nil && !traits.Kernel {
 			p.LeftOut, p.Why = p.LeftOut+1, cmp.Or(p.Why, why)
 			continue

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/internal/scenario"
-	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
 )
@@ -53,6 +53,13 @@ func (u *keyUse) noteSwitch(key scenario.Written, why string) {
 	}
 }
 
+// notePick is note for a key of a sweep's value. Being picked is not yet an effect, so that is a matter apart.
+func (u *keyUse) notePick(key scenario.Written, isPicked bool) {
+	warning := fmt.Sprintf("%s does nothing: no $name.%[1]s picks it from this value of the sweep", key.Key)
+	key.Key = "$" + key.Key
+	u.record(key, unless(isPicked, warning))
+}
+
 func isOff(text string) bool {
 	if on, err := protocols.Bool(text); err == nil {
 		return !on
@@ -81,10 +88,10 @@ func unless(condition bool, why string) string {
 	return why
 }
 
-func (u *keyUse) addCase(c *Case, wallClock bool) {
+func (u *keyUse) addCase(c *Case, traits mode.Traits) {
 	root := c.Written()
 	if c.Dilate != 1 {
-		u.note(root.Get("dilate"), unless(wallClock, "it slows only live mode; put it under live"))
+		u.note(root.Get("dilate"), unless(traits.WallClock, "it slows only live mode; put it under live"))
 	}
 	if c.Noise != nil {
 		u.noteSwitch(root.Get("noise"), unless(len(c.Flows) > 0, "it delays only the packets of hosts that send flows, and there are none"))
@@ -93,18 +100,17 @@ func (u *keyUse) addCase(c *Case, wallClock bool) {
 	for _, phase := range root.Get("phases").Items() {
 		u.note(phase.Get("band"), unless(phase.Get("settles_at").Exists(), "the phase has no settles_at"))
 	}
-	// A command may read any of them from its environment.
-	if len(c.Commands) == 0 {
-		for _, key := range c.UnpickedKeys() {
-			u.note(key, "no $name."+key.Key+" picks it from this value of the sweep")
-		}
+	for key, isPicked := range c.SweptKeys() {
+		// A command may read any from its environment.
+		u.notePick(key, isPicked || len(c.Commands) > 0)
 	}
 	u.addLinks(c, root.Get("links").Items())
 	u.addFlows(c, root)
 }
 
-// addPresentation takes any case, as sweep variables cannot stand for these keys.
-func (u *keyUse) addPresentation(s *scenario.Scenario) {
+// newKeyUse begins with the keys of the presentation, which are the same in all cases.
+func newKeyUse(s *scenario.Scenario) *keyUse {
+	u := &keyUse{used: map[Place]bool{}}
 	root, shown := s.Cases[0].Written(), s.Presentation()
 	u.note(root.Get("report").Get("overlay"), unless(len(s.Cases) > 1, "there is only one case"))
 	compares := len(shown.Figures) == 0 || len(shown.Columns) > 0 || shown.Pivot != ""
@@ -115,24 +121,44 @@ func (u *keyUse) addPresentation(s *scenario.Scenario) {
 			u.note(figure.Get(key), unless(figure.Get("metric").Exists(), "the figure has no metric"))
 		}
 	}
+	return u
 }
 
 func (u *keyUse) unused() []Unused {
 	return slices.DeleteFunc(slices.Clone(u.suspects), func(key Unused) bool { return u.used[key.Place] })
 }
 
-// UnusedKeys returns the keys that do nothing in any case, counting those that are left out. A key of the
-// file that only an override has left idle is not among them, so narrowing a sweep brings no warnings.
+// UnusedKeys returns the keys that do nothing in any case, counting those that are left out. A key of the file
+// is not among them if it has its effect without the overrides, or with the values for another mode.
+// So narrowing a sweep brings no warnings.
 func (p *Plan) UnusedKeys() []Unused {
 	keys := p.keys.unused()
-	if p.withoutOverrides == nil || !slices.ContainsFunc(keys, func(key Unused) bool { return !key.IsOverride() }) {
+	if !slices.ContainsFunc(keys, func(key Unused) bool { return !key.IsOverride() }) {
 		return keys
 	}
-	whole, err := p.withoutOverrides()
-	if err != nil {
-		return keys // the file needs its overrides
+	for _, other := range p.otherReadings() {
+		use := newKeyUse(other)
+		for _, written := range other.Cases {
+			if c, err := newCase(written, len(other.Cases)); err == nil {
+				use.addCase(c, p.traits)
+			}
+		}
+		keys = slices.DeleteFunc(keys, func(key Unused) bool { return !key.IsOverride() && use.used[key.Place] })
 	}
-	return slices.DeleteFunc(keys, func(key Unused) bool { return !key.IsOverride() && whole.keys.used[key.Place] })
+	return keys
+}
+
+// otherReadings returns the file without overrides, and with and without its values for live mode, but not as it is planned.
+func (p *Plan) otherReadings() []*scenario.Scenario {
+	file := p.scenario
+	if file.WithoutOverrides != nil {
+		if written, err := file.WithoutOverrides(); err == nil { // or the file needs them
+			file = written
+		}
+	}
+	return slices.DeleteFunc([]*scenario.Scenario{file, file.Live}, func(s *scenario.Scenario) bool {
+		return s == nil || s == p.scenario.In(p.traits.Name)
+	})
 }
 
 // UnusedWarnings returns the warnings of the first few UnusedKeys.
@@ -145,18 +171,4 @@ func (p *Plan) UnusedWarnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("%d more keys do nothing", len(keys)-mostUnused))
 	}
 	return warnings
-}
-
-// planWithoutOverrides returns nil if the scenario has none.
-func planWithoutOverrides(s *scenario.Scenario, mode results.Mode) func() (*Plan, error) {
-	if s.WithoutOverrides == nil {
-		return nil
-	}
-	return func() (*Plan, error) {
-		written, err := s.WithoutOverrides()
-		if err != nil {
-			return nil, err
-		}
-		return New(written, mode)
-	}
 }

@@ -64,7 +64,9 @@ func (u *keyUse) addOption(c *Case, flow *Flow, option scenario.Written) {
 	}
 	if why == "" && option.Key == "ecn" && flow.Protocol.Stack != "" {
 		marks := func(direction int) bool { return c.Directions[direction].ECN }
-		u.noteSwitch(option, unless(slices.ContainsFunc(flow.Route, marks), "no link on the flow's path marks; give one ecn: true and a queue such as codel"))
+		// It is still negotiated, which the modern receiver heeds.
+		const noMarks = "ecn brings no marks: no link on the flow's path has ecn: true, with a queue such as codel"
+		u.record(option, unless(isOff(option.Text()) || slices.ContainsFunc(flow.Route, marks), noMarks))
 		return
 	}
 	u.note(option, why)

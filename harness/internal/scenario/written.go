@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/wale/wale/harness/results"
@@ -84,25 +85,24 @@ func (w Written) part(key string, at Position, value *node) Written {
 	return Written{At: at, Key: key, node: value, bindings: w.bindings}
 }
 
-// UnpickedKeys returns the keys of the case's sweep values that no $name.key stands for, where no $name stands for them all.
-func (c *Case) UnpickedKeys() (keys []Written) {
-	var picked names
-	for variable := range (Written{node: c.bindings}).Entries() {
-		if variable.node.kind != results.Mapping {
-			continue
+// SweptKeys yields the keys of those of the case's sweep values that are mappings, and whether a $name or a $name.key stands for each.
+func (c *Case) SweptKeys() iter.Seq2[Written, bool] {
+	return func(yield func(Written, bool) bool) {
+		if !slices.ContainsFunc(c.bindings.items, func(value *node) bool { return value.kind == results.Mapping }) {
+			return
 		}
-		if picked == nil {
-			picked = names{}
-			addVariables(picked, c.root)
-			addVariables(picked, c.bindings)
-		}
-		for entry := range variable.Entries() {
-			if entry.Key != results.LabelKey && !picked.has(variable.Key) && !picked.has(variable.Key+"."+entry.Key) {
-				keys = append(keys, entry)
+		picked := names{}
+		addVariables(picked, c.root)
+		addVariables(picked, c.bindings)
+		for i, variable := range c.bindings.keys {
+			for entry := range (Written{node: c.bindings.items[i]}).Entries() {
+				isPicked := picked.has(variable.text) || picked.has(variable.text+"."+entry.Key)
+				if entry.Key != results.LabelKey && !yield(entry, isPicked) {
+					return
+				}
 			}
 		}
 	}
-	return keys
 }
 
 // addVariables adds the names that stand in n, without their dollar signs. It leaves out the sweep, which may be long.
