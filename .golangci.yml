@@ -152,6 +152,16 @@ linters:
           list-mode: lax
           files: ["**/harness/internal/{publish,scorepage}/**", "!$test"]
           deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter]
+        # wale fit's estimator runs no scenario itself, and its reader knows nothing of the estimator.
+        harness-fit:
+          list-mode: lax
+          files: ["**/harness/internal/{fit,pcap}/**", "!$test"]
+          allow:
+            - github.com/wale/wale/harness/internal/pcap
+            - github.com/wale/wale/harness/results
+            - github.com/wale/wale/units
+          deny:
+            - { pkg: github.com/wale/wale, desc: a fit rests on the capture alone }
         state-machines:
           list-mode: lax
           files: ["**/emulator/*.go", "**/emulator/aqm/*.go", "**/lossmodule/**", "**/protocols/**", "**/units/*.go", "**/internal/wire/*.go", "!$test"]

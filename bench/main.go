@@ -39,6 +39,7 @@ var measures = []measure{
 	{"newreno", "NewReno's packets a second under random loss, at 10 Mbit/s and 40 ms", (*bench).newRenoUnderLoss},
 	{"flows", "The same packets in 10 flows and in 1,000, in sim", (*bench).manyFlows},
 	{"cores", "A sim sweep on one core and on two", (*bench).cores},
+	{"fit", "wale fit of a gigabyte, of headers and of whole packets", (*bench).fitGigabyte},
 	{"memory", "Peak memory of a run, and of one ten times longer", (*bench).memory},
 	{"traces", "Loading a trace of a million rows, in each format", (*bench).traces},
 }
