@@ -100,11 +100,7 @@ func cutUnit(cell string) (number, unit string) {
 	for at, r := range cell {
 		isExponent := (r == 'e' || r == 'E') && at+1 < len(cell) && cell[at+1] <= '9'
 		if r > '9' && r != '\u00a0' && r != '\u202f' && !isExponent {
-			number = strings.TrimSpace(cell[:at])
-			if hasByte(number, '#') { // the word is in a comment
-				break
-			}
-			return number, cell[at:]
+			return strings.TrimSpace(cell[:at]), cell[at:]
 		}
 	}
 	return cell, ""

@@ -68,7 +68,8 @@ func (t *table) takeFirstRow(line, before string, o Options) bool {
 	// "10 Mbps" is one cell, unless the header or a column's number may count it as two.
 	_, notNumber := strconv.Atoi(o.Column)
 	hasTitleForEach := len(cells) > 2 && len(t.split(before)) == len(cells) && !strings.ContainsAny(before, "([")
-	if t.separator == ' ' && slices.ContainsFunc(cells, isUnit) && notNumber != nil && !hasTitleForEach {
+	runsIntoComment := len(cells) > 0 && hasByte(cells[0], '#')
+	if t.separator == ' ' && slices.ContainsFunc(cells, isUnit) && notNumber != nil && !hasTitleForEach && !runsIntoComment {
 		t.units = map[string]bool{}
 		cells = t.split(line)
 	}
