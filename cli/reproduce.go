@@ -92,6 +92,9 @@ func choosePapers(names []string, all, live bool) ([]harness.Paper, error) {
 	var own, papers []harness.Paper
 	for _, paper := range experiments.Papers() {
 		part := harness.Paper{Name: paper.Name, Title: paper.Title, Own: paper.Highlights == nil, Picture: paper.Picture, Highlights: paper.Highlights}
+		for _, exhibit := range paper.Exhibits {
+			part.Exhibits = append(part.Exhibits, harness.Exhibit(exhibit))
+		}
 		for _, name := range paper.Experiments {
 			isChosen := slices.Contains(chosen, name)
 			if isChosen || all {

@@ -56,4 +56,4 @@ expect:
     figure: settled peak with α-control
     against: paper
     within: 10%
-    caveat: This hangs on our choices. With a flow's share as BW_EST and an interval of 20-200 µs the peak is within 10% of the paper's; see alpha-wired-lock.
+    caveat: This hangs on our choices. With a flow's share as BW_EST and a shorter interval it holds; see alpha-wired-lock.

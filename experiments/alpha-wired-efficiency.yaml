@@ -47,24 +47,26 @@ figures:
 
 expect:
   - {name: A small α loses nothing, metric: dropped_queue, case: {interval: 400us, alpha: 5p/ms2}, at_most: 0}
-  - &grows {name: Losses grow with α and with the RTT, figure: losses in a cycle, case: {alpha: 50p/ms2}, versus: {alpha: 35p/ms2}, at_least: 1}
-  - {<<: *grows, case: {alpha: 100p/ms2}, versus: {alpha: 50p/ms2}}
-  - {<<: *grows, case: {rtt: 3.2ms, alpha: 50p/ms2}, versus: {rtt: 2ms}}
-  - &falls {name: Efficiency falls with α and with the RTT, figure: efficiency, versus: {alpha: 5p/ms2}, case: {alpha: 50p/ms2}, at_most: 1}
-  - {<<: *falls, case: {alpha: 100p/ms2}, versus: {alpha: 50p/ms2}}
-  - {<<: *falls, case: {rtt: 3.2ms}, versus: {rtt: 2ms}}
+  - &grows {name: Losses grow with α and with the RTT, figure: losses in a cycle, case: {alpha: 50p/ms2}, versus: {alpha: 35p/ms2}, at_least: 1.01}
+  - {<<: *grows, case: {alpha: 75p/ms2}, versus: {alpha: 50p/ms2}}
+  - {<<: *grows, case: {alpha: 100p/ms2}, versus: {alpha: 75p/ms2}}
+  # Nothing can be divided by no losses, so these take the cases in which the model loses something.
+  - {<<: *grows, case: {rtt: 2ms}, where: &losing {figure: losses in a cycle, at_least: 1}, versus: {rtt: 3.2ms}, at_least: 0, at_most: 0.99}
+  - &falls {name: Efficiency falls with α and with the RTT, figure: efficiency, case: {alpha: 35p/ms2}, versus: {alpha: 22p/ms2}, at_most: 0.9999}
+  - {<<: *falls, case: {alpha: 50p/ms2}, versus: {alpha: 35p/ms2}}
+  - {<<: *falls, case: {alpha: 75p/ms2}, versus: {alpha: 50p/ms2}}
+  - {<<: *falls, case: {alpha: 100p/ms2}, versus: {alpha: 75p/ms2}}
+  - {<<: *falls, case: {rtt: 3.2ms}, where: *losing, versus: {rtt: 2ms}}
   - &limit {name: "Efficiency is 98% at α = 50 for 2 ms, and at α = 22 for 3.2 ms", figure: efficiency, against: paper, within: 0.5%}
   - {<<: *limit, of: model}
   # The paper counts 2% of retransmissions as the most that is acceptable.
   - &near {name: Simulated efficiency agrees with the model, figure: efficiency, case: {rtt: 3.2ms}, against: model, within: 2%}
-  - {<<: *near, case: {rtt: 2ms}, caveat: "The model has no control interval. With one of 20 µs the two agree within 1%."}
-  - &agree
-    name: Simulated losses agree with the model
+  - {<<: *near, case: {rtt: 2ms}, caveat: "The model has no control interval. With a short one the two agree."}
+  - {ours: true, name: With a short control interval the efficiency agrees with the model, figure: efficiency at a short interval, against: model, within: 2%}
+  - name: Simulated losses agree with the model
     figure: losses in a cycle
-    case: {alpha: 35p/ms2}
+    where: *losing
     against: model
     within: 10%
-    caveat: The model has no control interval. With one of 20 µs the runs lose a little less than the model at every α, though still over 10% less where losses are few.
-  - {<<: *agree, case: {alpha: 50p/ms2}}
-  - {<<: *agree, case: {alpha: 75p/ms2}}
-  - {<<: *agree, case: {alpha: 100p/ms2}}
+    caveat: The model has no control interval. The figures also have a short one, with which the runs lose less than the model.
+  - {ours: true, name: With a short control interval the runs lose less than the model, figure: losses at a short interval, where: *losing, against: model, at_most: 1}

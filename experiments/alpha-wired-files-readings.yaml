@@ -38,3 +38,8 @@ figures:
       α-control: {1700kB: 102.971, 17000kB: 1002.133}
       fixed α: {1700kB: 124.474, 17000kB: 1197.559}
   - {name: packets lost, metric: dropped_queue}
+
+# What the caveats of other experiments say of these readings.
+expect:
+  - {ours: true, name: Under no reading does a fixed α take 15% longer, figure: time, case: {control: fixed α}, versus: {control: α-control}, at_most: 1.15}
+  - {ours: true, name: Under every reading α-control loses over twice the paper's 440 packets, figure: packets lost, case: {control: α-control}, at_least: 880}

@@ -29,3 +29,10 @@ sweep:
 report: {series: []}
 figures:
   - {name: settled peak, metric: queue_max, phase: settled, paper: 207}
+
+# What the caveats of other experiments say of these readings.
+expect:
+  - &locks {ours: true, name: With a flow's share as BW_EST and a short interval the peak locks near its goal, figure: settled peak, against: paper, within: 10%,
+            case: {marking: control, bw_est: share, interval: 20us}}
+  - {<<: *locks, case: {marking: control, bw_est: share, interval: 100us}}
+  - {<<: *locks, case: {marking: control, bw_est: share, interval: 200us}}

@@ -2,7 +2,7 @@ name: alpha-wired-losses
 description: >-
   Table I: losses of three flows, with α-control and without.
   They start at 0, 245 and 710 ms on a bottleneck of 367 packets/ms, with an RTT of 2 ms and a buffer of 400 packets.
-  BW_EST is the link's rate and routers mark control packets, which is our reading; alpha-wired-readings measures three others.
+  BW_EST is the link's rate and routers mark control packets, which is our reading; alpha-wired-readings measures others.
 duration: 1s
 noise: 0 # the paper's hosts keep exact time
 
@@ -52,18 +52,19 @@ figures: # Totals are the sums of the table's rows.
 
 expect:
   - &tenth {name: A fixed α loses at least ten times as many packets as α-control, figure: C2 lost, case: {control: fixed α}, versus: {control: α-control}, at_least: 10,
-            caveat: "This hangs on our reading of BW_EST. With a flow's share the ratio is far above ten, but both controls lose far less than in the paper; see alpha-wired-readings."}
+            caveat: "This hangs on our reading. With a flow's share as BW_EST, or with the paper's code as printed, it holds, but both controls lose far less than in the paper; see alpha-wired-readings."}
   - {<<: *tenth, figure: C1 lost}
   - {<<: *tenth, figure: C3 lost}
   - &free {name: α-control loses nothing once a join has settled, metric: dropped_queue, phase: two flows, case: {control: α-control}, at_most: 0}
-  - {<<: *free, phase: three flows, caveat: "With a flow's share as BW_EST nothing is lost here either; see alpha-wired-readings."}
+  - {<<: *free, phase: three flows, caveat: "With a flow's share as BW_EST, or with the paper's code as printed, nothing is lost here either; see alpha-wired-readings."}
   - &lossy {name: A fixed α keeps losing packets, metric: dropped_queue, phase: two flows, case: {control: fixed α}, at_least: 1}
   - {<<: *lossy, phase: three flows}
   - &high {name: α-control's efficiency is 99.8% for every flow, figure: C1 efficiency, case: {control: α-control}, at_least: 99.75}
-  - {<<: *high, figure: C2 efficiency, caveat: &joins With a flow's share as BW_EST it holds for these flows too; see alpha-wired-readings.}
+  - {<<: *high, figure: C2 efficiency, caveat: &joins "With a flow's share as BW_EST, or with the paper's code as printed, it holds for these flows too; see alpha-wired-readings."}
   - {<<: *high, figure: C3 efficiency, caveat: *joins}
-  - &table {name: The losses with a fixed α match Table I, figure: C3 lost, case: {control: fixed α}, against: paper, within: 10%}
-  - {<<: *table, figure: C1 lost, caveat: &split "C1 and C2 lose about equally here. The total matches only under this reading, of the four in alpha-wired-readings."}
+  - &table {name: The losses with a fixed α match Table I, figure: C3 lost, case: {control: fixed α}, against: paper, within: 10%,
+            fitted: "BW_EST and what routers mark, as the reading that matches the paper's peaks and losses best"}
+  - {<<: *table, figure: C1 lost, caveat: &split "C1 and C2 lose about equally here, unlike in the paper. For the total under other readings, see alpha-wired-readings."}
   - {<<: *table, figure: C2 lost, caveat: *split}
   - {<<: *table, figure: all lost}
   - name: α-control delivers 10% more than a fixed α
@@ -71,4 +72,4 @@ expect:
     case: {control: α-control}
     versus: {control: fixed α}
     at_least: 1.1
-    caveat: A fixed α keeps the link 94% busy here and 75% in the paper, which leaves little to gain. No reading in alpha-wired-readings comes near 10%.
+    caveat: A fixed α keeps the link much busier here than in the paper, which leaves little to gain. No reading in alpha-wired-readings gains so much.

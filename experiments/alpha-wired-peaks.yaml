@@ -2,7 +2,7 @@ name: alpha-wired-peaks
 description: >-
   Figures 11-12: queue peaks as flows join, with α-control and without.
   Three flows start at 0, 245 and 710 ms on a bottleneck of 367 packets/ms, with an RTT of 2 ms and a buffer of 800 packets.
-  BW_EST is the link's rate and routers mark control packets, which is our reading; alpha-wired-readings measures three others.
+  BW_EST is the link's rate and routers mark control packets, which is our reading; alpha-wired-readings measures others.
 duration: 1s
 noise: 0 # the paper's hosts keep exact time
 
@@ -55,20 +55,21 @@ expect:
   - {<<: *near, figure: peak with two flows}
   - <<: *near
     figure: peak with three flows
-    caveat: This hangs on our reading of BW_EST. With a flow's share the peak stays below 400 packets, whatever routers mark; see alpha-wired-readings.
+    caveat: This hangs on our reading. With a flow's share as BW_EST it holds, and so it does with the paper's code as printed; see alpha-wired-readings.
   - &join
     name: With α-control the joins peak at 590 and 585 packets
     figure: peak as C2 joins
     case: {control: α-control}
     against: paper
     within: 10%
-    caveat: No reading in alpha-wired-readings gives both. Marking data gives the first; with a flow's share as BW_EST both are far below the paper's.
+    caveat: No reading in alpha-wired-readings gives both. With a flow's share as BW_EST both are far below the paper's.
   - {<<: *join, figure: peak as C3 joins}
-  - &fixed {name: "With a fixed α the peaks are 190, 590, 520 and 700 packets", figure: peak as C2 joins, case: {control: fixed α}, against: paper, within: 10%}
+  - &fixed {name: "With a fixed α the peaks are 190, 590, 520 and 700 packets", figure: peak as C2 joins, case: {control: fixed α}, against: paper, within: 10%,
+            fitted: "BW_EST and what routers mark, as the reading that matches the paper's peaks and losses best"}
   - {<<: *fixed, figure: peak with two flows}
-  - {<<: *fixed, figure: peak with one flow, caveat: "For one flow, the paper's own Eq. 8 gives 243 packets, and every reading in alpha-wired-readings gives more."}
-  - {<<: *fixed, figure: peak with three flows, caveat: "Three flows fill the buffer if BW_EST is the link's rate. With a flow's share, the peaks of two and three flows are all below the paper's; see alpha-wired-readings."}
-  - &lower {name: α-control has lower peaks than a fixed α once flows share the link, figure: peak with two flows, case: {control: α-control}, versus: {control: fixed α}, at_most: 1}
+  - {<<: *fixed, figure: peak with one flow, caveat: "For a lone flow the paper's own Eq. 8 gives more than its figure, and so does the model here."}
+  - {<<: *fixed, figure: peak with three flows, caveat: With the link's rate as BW_EST the buffer fills after the last join. With a flow's share the peaks after each join are below the paper's; see alpha-wired-readings.}
+  - &lower {name: α-control has lower peaks than a fixed α once a join has settled, figure: peak with two flows, case: {control: α-control}, versus: {control: fixed α}, at_most: 0.99}
   - {<<: *lower, figure: peak with three flows}
   - &equal
     name: With α-control the flows have equal rates two cycles after a join
@@ -78,5 +79,5 @@ expect:
     phase: two flows
     case: {control: α-control}
     within: 10%
-    caveat: This hangs on our reading of BW_EST. With a flow's share the rates are within 10% of each other; see alpha-wired-readings.
+    caveat: This hangs on our reading of BW_EST. With a flow's share it holds; see alpha-wired-readings.
   - {<<: *equal, flow: C3, phase: three flows}

@@ -28,14 +28,8 @@ figures:
   - {name: goodput, metric: goodput}
 
 expect:
-  - name: α-control has over ten times Reno's throughput
-    metric: goodput
-    case: {protocol: alpha}
-    versus: {protocol: reno}
-    at_least: 10
-    caveat: Each alone on the path, the tenfold gain begins at about 3% loss, and at 0.1% Reno still fills the link.
-  # Where it holds there is no caveat, so that a regression fails.
-  - &high {name: α-control has over ten times Reno's throughput, metric: goodput, case: {protocol: alpha, loss: 5%}, versus: {protocol: reno}, at_least: 10}
+  # The paper's own comparison is on a shared link, which alpha-wireless-shared has.
+  - &high {ours: true, name: "Each alone, α-control has over ten times Reno's throughput from 5% loss on", metric: goodput, case: {protocol: alpha, loss: 5%}, versus: {protocol: reno}, at_least: 10}
   - {<<: *high, case: {protocol: alpha, loss: 10%}}
   # Throughput counts delivered packets, so 10% loss itself may cost that much.
   - {name: α-control's throughput is independent of random loss, metric: goodput, case: {protocol: alpha}, versus: {loss: 0.1%}, within: 10%}

@@ -31,14 +31,23 @@ figures:
   - {name: efficiency, metric: efficiency, model: {<<: *fluid, prediction: efficiency}}
 
 expect:
-  - &dip {name: Losses in a cycle are least at a middling α, figure: losses in a cycle, of: model, case: {loss: 1%, alpha: 0.1p/ms2}, versus: {alpha: 0.002p/ms2}, at_most: 1}
+  # Where the least lies depends on the random loss.
+  - &dip {name: Losses in a cycle are least at a middling α, figure: losses in a cycle, of: model, case: {loss: 1%, alpha: 0.1p/ms2}, versus: {alpha: 0.002p/ms2}, at_most: 0.99}
   - {<<: *dip, versus: {alpha: 1p/ms2}}
-  - &more {name: Losses in a cycle grow with random loss, figure: losses in a cycle, of: model, case: {loss: 1%}, versus: {loss: 0.1%}, at_least: 1}
+  - {<<: *dip, case: &light {loss: 0.1%, alpha: 0.01p/ms2}}
+  - {<<: *dip, case: *light, versus: {alpha: 1p/ms2}}
+  - {<<: *dip, case: &heavy {loss: 5%, alpha: 0.3p/ms2}}
+  - {<<: *dip, case: *heavy, versus: {alpha: 1p/ms2}}
+  - &more {name: Losses in a cycle grow with random loss, figure: losses in a cycle, of: model, case: {loss: 1%}, versus: {loss: 0.1%}, at_least: 1.01}
   - {<<: *more, case: {loss: 5%}, versus: {loss: 1%}}
-  - &fewer {name: Random losses in a cycle fall as α grows, figure: random losses in a cycle, of: model, case: {alpha: 0.1p/ms2}, versus: {alpha: 0.002p/ms2}, at_most: 1}
-  - {<<: *fewer, case: {alpha: 1p/ms2}, versus: {alpha: 0.1p/ms2}}
-  - &falls {name: Efficiency falls as α or random loss grows, figure: efficiency, case: {alpha: 0.1p/ms2}, versus: {alpha: 0.002p/ms2}, at_most: 1}
-  - {<<: *falls, case: {alpha: 1p/ms2}, versus: {alpha: 0.1p/ms2}}
+  - &fewer {name: Random losses in a cycle fall as α grows, figure: random losses in a cycle, of: model, case: {alpha: 0.01p/ms2}, versus: {alpha: 0.002p/ms2}, at_most: 0.99}
+  - {<<: *fewer, case: {alpha: 0.1p/ms2}, versus: {alpha: 0.01p/ms2}}
+  - {<<: *fewer, case: {alpha: 0.3p/ms2}, versus: {alpha: 0.1p/ms2}}
+  - {<<: *fewer, case: {alpha: 1p/ms2}, versus: {alpha: 0.3p/ms2}}
+  # Below 0.1 p/ms² the buffer never overflows, so efficiency is flat there, in the model too.
+  - &falls {name: Efficiency falls as α or random loss grows, figure: efficiency, case: {alpha: 0.1p/ms2}, versus: {alpha: 0.01p/ms2}, at_most: 0.9999}
+  - {<<: *falls, case: {alpha: 0.3p/ms2}, versus: {alpha: 0.1p/ms2}}
+  - {<<: *falls, case: {alpha: 1p/ms2}, versus: {alpha: 0.3p/ms2}}
   - {<<: *falls, case: {loss: 1%}, versus: {loss: 0.1%}}
   - {<<: *falls, case: {loss: 5%}, versus: {loss: 1%}}
   - {name: Simulation confirms the model's efficiency, figure: efficiency, against: model, within: 2%}

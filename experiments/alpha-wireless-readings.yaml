@@ -21,7 +21,7 @@ sweep:
   reading:
     - &ours
       label: ours
-      alpha: &alpha {name: alpha, bw_est: link, alpha_floor: false, rate_limit: false, follow_share: false, mark_drops: false}
+      alpha: &alpha {name: alpha, bw_est: link, alpha_floor: false, rate_floor: false, rate_limit: false, heed_silence: false, follow_share: false, mark_drops: false}
       reno: &reno {name: reno, delayed_ack: false}
     - {<<: *ours, label: fixed α, alpha: &fixed {<<: *alpha, alpha: 0.1p/ms2, fixed_alpha: true}}
     - {<<: *ours, label: fixed α and CN at 50, alpha: {<<: *fixed, q_high: 50, q_low: 50, q_goal: 101}} # a fixed α ignores q_goal
@@ -31,3 +31,9 @@ report: {series: []}
 figures:
   - {name: goodput of α-control, metric: goodput, flow: alpha}
   - {name: goodput of Reno, metric: goodput, flow: reno}
+
+# What the caveats of other experiments say of these readings.
+expect:
+  - {ours: true, name: &turns "With CN at 50 packets and a fixed α, α-control starves Reno whatever the loss", figure: goodput of α-control, versus_figure: goodput of Reno,
+     case: &high {reading: fixed α and CN at 50}, at_least: 10}
+  - {ours: true, name: *turns, figure: goodput of α-control, case: *high, versus: {loss: 5%}, within: 10%}

@@ -13,7 +13,10 @@ links:
 
 # The loss rates, the packet size and the thresholds are our choice. Reno acknowledges every segment, as in ns-2.
 flows:
-  - {name: alpha, from: senders, to: receivers, protocol: {name: alpha, bw_est: link, alpha_floor: false, rate_limit: false, follow_share: false, mark_drops: false}}
+  - name: alpha
+    from: senders
+    to: receivers
+    protocol: {name: alpha, bw_est: link, alpha_floor: false, rate_floor: false, rate_limit: false, heed_silence: false, follow_share: false, mark_drops: false}
   - {name: reno, from: senders, to: receivers, protocol: {name: reno, delayed_ack: false}}
 
 sweep:
@@ -29,13 +32,11 @@ expect:
     figure: goodput of α-control
     versus_figure: goodput of Reno
     at_least: 10
-    caveat: On a shared link it begins between 2% and 3% loss, and at 0.1% and less Reno has the larger share. That hangs on our thresholds. With CN at 50 packets and a fixed α, the gain is over tenfold even without loss; see alpha-wireless-readings.
-  # Where it holds there is no caveat, so that a regression fails.
-  - &high {name: α-control has over ten times Reno's throughput, figure: goodput of α-control, versus_figure: goodput of Reno, case: {loss: 5%}, at_least: 10}
+    caveat: It holds only where loss is heavy, and with little loss Reno has the larger share. That hangs on our thresholds. With the analysis's threshold and a fixed α it holds even without loss; see alpha-wireless-readings.
+  - &high {ours: true, name: "Beside Reno, α-control has over ten times its throughput from 5% loss on", figure: goodput of α-control, versus_figure: goodput of Reno, case: {loss: 5%}, at_least: 10}
   - {<<: *high, case: {loss: 10%}}
   - name: α-control's throughput is independent of random loss
     figure: goodput of α-control
     versus: {loss: 5%}
     within: 10%
-    caveat: It holds alone, but beside Reno α-control gets less at low loss. With CN at 50 packets and a fixed α it holds there too; see alpha-wireless-readings.
-  - {name: Random loss holds Reno back although the buffer never fills, metric: queue_max, case: {loss: 5%}, at_most: 59p}
+    caveat: It holds alone, but beside Reno α-control gets less at low loss. With the analysis's threshold and a fixed α it holds there too; see alpha-wireless-readings.

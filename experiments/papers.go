@@ -14,6 +14,8 @@ type Paper struct {
 	// Picture is the plot that stands for it in the published results, and Highlights name its main claims.
 	Picture    string
 	Highlights []string
+	// Exhibits are all its figures and tables, and what it proposes without building it.
+	Exhibits []Exhibit
 }
 
 // Papers returns the papers, and last the experiments that are from none.
@@ -23,7 +25,7 @@ func Papers() []Paper {
 			Name: "alpha-wired", Title: "Zhang and Shin: Second-Order Rate-Based Flow Control with Decoupled Error Control for High-Throughput Transport Protocols",
 			Picture: "alpha-wired-peaks/bottleneck-queue-over-time-control-alpha-control.svg",
 			Highlights: []string{
-				"α-control has lower peaks than a fixed α once flows share the link", "α-control's loss does not grow with the file",
+				"α-control has lower peaks than a fixed α once a join has settled", "α-control's loss does not grow with the file",
 				"α-control holds the peak near its goal of 300 packets", "α-control delivers 10% more than a fixed α",
 			},
 		},
@@ -31,8 +33,8 @@ func Papers() []Paper {
 			Name: "alpha-wireless", Title: "Zhang, Chen and Guizani: Second-Order Rate-Control Based Transport Protocols Over Mobile Wireless Networks",
 			Picture: "alpha-wireless-last-hop/goodput-protocol-alpha.svg",
 			Highlights: []string{
-				"Random loss holds Reno back although the buffer never fills", "α-control has over ten times Reno's throughput",
-				"α-control's throughput is independent of random loss",
+				"Random loss holds Reno back although the queue is far below the buffer (Fig. 4c)", "α-control has over ten times Reno's throughput",
+				"α-control's throughput is independent of random loss", "α-control is TCP-compatible in bandwidth",
 			},
 		},
 		{
@@ -41,14 +43,15 @@ func Papers() []Paper {
 			Highlights: []string{
 				"RATCP's throughput is that of Table I", "RATCP flows get equal throughputs whatever their round trips",
 				"RATCP-Reno keeps above 85 kB/s over a wide range of loss", "At 0.2 arrivals a second RATCP-Reno leads Reno by a tenth, as in Table I",
+				"RATCP's throughput varies less between sessions than TCP's",
 			},
 		},
 		{
 			Name: "vegas-delta", Title: "Ohsaki, Murata, Ushio and Miyahara: A control theoretical analysis of a window-based flow control mechanism in TCP/IP networks",
 			Picture: "vegas-delta-delay/bottleneck-queue-over-time-delta-auto.svg",
 			Highlights: []string{
-				"The optimal δ settles the queue in 50 ms (Figs. 11, 12)", "δ = 3 makes the queue oscillate drastically (Fig. 14)",
-				"Just inside the limit the queue converges within 500 ms (Fig. 4)",
+				"The optimal δ settles the queue in about 50 ms (Figs. 11, 12)", "δ = 3 makes the queue oscillate drastically (Fig. 14)",
+				"Just inside the limit the queue converges within 500 ms (Fig. 4)", "Inside the model's region the queue is steady (Figs. 2, 3)",
 			},
 		},
 		{
@@ -59,6 +62,9 @@ func Papers() []Paper {
 			},
 		},
 		{Name: "today", Title: "Today's networks", Picture: "compare/goodput-by-loss.svg"},
+	}
+	for i := range papers {
+		papers[i].Exhibits = exhibitsOf(papers[i].Name)
 	}
 	for _, name := range Names() {
 		i := slices.IndexFunc(papers, func(p Paper) bool { return strings.HasPrefix(name, p.Name+"-") })

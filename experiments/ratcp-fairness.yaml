@@ -1,7 +1,7 @@
 name: ratcp-fairness
 description: >-
   Figure 8: two flows with round trips of 100 and 200 ms.
-  Both are Reno or both RATCP-Reno, on the link of Table I with its sessions.
+  Both are Reno or both RATCP-Reno, on the link of Table I with its sessions. The links' jitter is ours. It keeps the flows from locking into phase with the queue.
 duration: 1010s
 warmup: 10s
 repeats: 4
@@ -36,5 +36,5 @@ expect:
     case: {protocol: Reno}
     at_least: 0.4
     at_most: 0.5
-    caveat: With many sessions the gap is about 50%, which is the bound itself.
+    caveat: With many sessions the gap lies at the bound itself.
   - {<<: *share, name: RATCP flows get equal throughputs whatever their round trips, case: {protocol: RATCP-Reno}, within: 10%}

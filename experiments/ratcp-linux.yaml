@@ -46,12 +46,12 @@ figures:
       Reno in Linux: {clean: 92.31, 0.1 sessions/s: 65.24, 0.5 sessions/s: 34.19, 2 sessions/s: 25.87}
 
 expect:
-  - &row {name: "Our check: in Linux, RATCP's throughput is that of Table I", figure: throughput, case: {sender: RATCP in Linux, path: clean}, against: paper, within: 10%}
+  - &row {ours: true, name: "In Linux, RATCP's throughput is that of Table I", figure: throughput, case: {sender: RATCP in Linux, path: clean}, against: paper, within: 10%}
   - <<: *row
     case: {sender: RATCP in Linux, path: 0.1 sessions/s}
-    caveat: At 0.1 sessions a second every sender here is faster than in the paper. We have not found why.
+    caveat: With few sessions the senders here are faster than in the paper. We have not found why.
   - {<<: *row, case: {sender: RATCP in Linux, path: 0.5 sessions/s}}
   - {<<: *row, case: {sender: RATCP in Linux, path: 2 sessions/s}}
-  - &high {name: "Our check: in Linux, RATCP keeps above 85 kB/s up to 1% loss", figure: throughput, case: {sender: RATCP in Linux, path: 0.1% loss}, at_least: 85}
+  - &high {ours: true, name: "In Linux, RATCP keeps above 85 kB/s up to 1% loss", figure: throughput, case: {sender: RATCP in Linux, path: 0.1% loss}, at_least: 85}
   - {<<: *high, case: {sender: RATCP in Linux, path: 1% loss}}
-  - {name: "Our check: in Linux, Reno falls below 50 kB/s at 1% loss", figure: throughput, case: {sender: Reno in Linux, path: 1% loss}, at_most: 50, caveat: It is at the bound itself.}
+  - {ours: true, name: "In Linux, Reno falls below 50 kB/s at 1% loss", figure: throughput, case: {sender: Reno in Linux, path: 1% loss}, at_most: 50, caveat: It is at the bound itself.}

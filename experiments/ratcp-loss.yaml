@@ -34,24 +34,27 @@ figures:
     # The formula knows no link rate, so its window is held to the 21 packets that fill the link.
     model: {name: padhye, loss: $loss, rtt: 105ms, packet_size: 500B, max_window: 21, prediction: throughput}
 
+# The paper sets its "wide range" against what Reno gets at 1%, so we take it as up to that.
 expect:
   - &high {name: RATCP-Reno keeps above 85 kB/s over a wide range of loss, figure: throughput, case: {protocol: RATCP-Reno, loss: 0.1%}, at_least: 85}
+  - {<<: *high, case: {protocol: RATCP-Reno, loss: 0.2%}}
   - {<<: *high, case: {protocol: RATCP-Reno, loss: 0.5%}}
   - <<: *high
     case: {protocol: RATCP-Reno, loss: 1%}
-    caveat: At 1% loss the limit is Reno's recovery. With NewReno's, RATCP stays above 85 kB/s.
-  - {name: Reno falls below 50 kB/s at 1% loss, figure: throughput, case: {protocol: Reno, loss: 1%}, at_most: 50}
+    caveat: At the top of the range the limit is Reno's recovery. With NewReno's it holds there too.
+  - {name: Reno falls below 50 kB/s at 1% loss, figure: throughput, case: {protocol: Reno, loss: 1%}, at_most: 50, fitted: "delayed ACKs, which the paper does not state, to this figure and Table I"}
   - &more {name: RATCP has more throughput than TCP at every loss rate, figure: throughput, case: {protocol: RATCP-Reno}, versus: {protocol: Reno}, at_least: 1}
   - {<<: *more, case: {protocol: RATCP-OldTahoe}, versus: {protocol: OldTahoe}}
   - {name: β=4 gives no significant gain over β=1, figure: throughput, case: {protocol: RATCP-Reno β=4}, versus: {protocol: RATCP-Reno}, at_most: 1.05}
-  - {<<: *high, name: "Our addition: with NewReno's recovery RATCP keeps above 85 kB/s at 1% loss", case: {protocol: RATCP-NewReno, loss: 1%}}
+  - {<<: *high, ours: true, name: "With NewReno's recovery RATCP keeps above 85 kB/s at 1% loss", case: {protocol: RATCP-NewReno, loss: 1%}}
   - &padhye
-    name: "Our check: Reno follows Padhye's formula once loss is what limits it"
+    ours: true
+    name: "Reno follows Padhye's formula once loss is what limits it"
     figure: Reno beside Padhye's formula
     case: {loss: 0.5%}
     against: model
     within: 10%
-    caveat: Reno is about a tenth below the formula, which is the bound itself. The formula is given the base RTT, without queueing or delayed ACKs.
+    caveat: Reno lies below the formula, at the bound itself. The formula is given the base RTT, without queueing or delayed ACKs.
   - {<<: *padhye, case: {loss: 1%}}
   - {<<: *padhye, case: {loss: 2%}}
   - {<<: *padhye, case: {loss: 5%}}

@@ -42,3 +42,10 @@ figures:
     paper:
       TCP: {0/s: 82.44, 0.1/s: 59.52, 2/s: 24.24}
       RATCP β=1: {0/s: 99.52, 0.1/s: 69.24, 2/s: 23.97}
+
+# What the caveats of other experiments say of these readings.
+expect:
+  - {ours: true, name: Without delayed ACKs RATCP agrees with the model, figure: throughput, case: {sender: RATCP β=1, reading: no delayed ACKs}, against: model, within: 10%}
+  - {ours: true, name: &shifts A longer shortest timeout moves OldTahoe's gap to where there are no sessions, figure: throughput,
+     case: {sender: TCP, reading: RTO from 1 s, arrivals: 0.1/s}, against: paper, within: 10%}
+  - {ours: true, name: *shifts, figure: throughput, case: {sender: TCP, reading: RTO from 1 s, arrivals: 0/s}, against: paper, at_most: 0.9}

@@ -63,7 +63,8 @@ figures:
       RATCP β=4: {0/s: 99.68, 0.05/s: 87.51, 0.1/s: 76.93, 0.2/s: 59.96, 0.5/s: 37.60, 1/s: 29.57, 2/s: 27.67}
 
 expect:
-  - &ratcp {name: RATCP's throughput is that of Table I, figure: OldTahoe experiment, case: {sender: RATCP β=1}, against: paper, within: 10%}
+  - &ratcp {name: RATCP's throughput is that of Table I, figure: OldTahoe experiment, case: {sender: RATCP β=1}, against: paper, within: 10%,
+            fitted: &fit "delayed ACKs and the shortest timeout, which the paper does not state, to Table I"}
   - {<<: *ratcp, case: {sender: RATCP β=4}}
   - {<<: *ratcp, figure: Reno experiment}
   - {<<: *ratcp, figure: Reno experiment, case: {sender: RATCP β=4}}
@@ -71,7 +72,7 @@ expect:
     <<: *ratcp
     name: TCP's throughput is that of Table I
     case: {sender: TCP}
-    caveat: TCP is faster here than in the paper at 0.1 and 0.2 arrivals a second. A longer shortest timeout closes OldTahoe's gap at 0.1, but opens one at 0; see ratcp-table-readings.
+    caveat: With few sessions TCP is faster here than in the paper. A longer shortest timeout closes OldTahoe's gap there, but opens one without sessions; see ratcp-table-readings.
   - {<<: *tcp, figure: Reno experiment}
 
   - &analysis {name: The analysis of RATCP gives Table I's rows, figure: analysis, of: model, case: {sender: RATCP β=1}, against: paper, within: 10%}
@@ -79,15 +80,20 @@ expect:
   - <<: *analysis
     name: The analysis of TCP gives Table I's row
     case: {sender: TCP}
-    caveat: The paper leaves timeouts and slow start to a thesis, so that part of the model is our reconstruction. Its 57.27 at 0.2/s repeats RATCP's entry.
-  - &match {name: Analysis and experiment match well (Fig. 5), figure: OldTahoe experiment, case: {sender: TCP}, against: model, within: 10%}
+    caveat: The paper leaves timeouts and slow start to a thesis, so that part of the model is our reconstruction. One entry of its row repeats RATCP's, and may be a misprint.
+  - &match {name: Analysis and experiment match well (Fig. 5), figure: OldTahoe experiment, case: {sender: TCP}, against: model, within: 10%, fitted: *fit}
   - {<<: *match, case: {sender: RATCP β=1}, caveat: "The model has no delayed ACKs. Without them RATCP's runs agree with it; see ratcp-table-readings."}
 
-  - name: With few arrivals RATCP-OldTahoe has at least 17% more throughput than TCP
-    <<: &gain {metric: throughput_long_run, versus: {sender: TCP}}
+  - &few
+    name: With few arrivals RATCP-OldTahoe has at least 17% more throughput than TCP
+    <<: &gain {metric: throughput_long_run, versus: {sender: TCP}, fitted: *fit}
     case: {recovery: oldtahoe, sender: RATCP β=1, arrivals: 0/s}
     at_least: 1.17
-  - {<<: *gain, name: With many arrivals TCP-OldTahoe is close to RATCP, case: {recovery: oldtahoe, sender: RATCP β=1, arrivals: 2/s}, within: 10%}
+  - <<: *few
+    case: {recovery: oldtahoe, sender: RATCP β=1, arrivals: 0.05/s}
+    caveat: It holds only without sessions, as in the paper's own Table I.
+  - &close {<<: *gain, name: With many arrivals TCP-OldTahoe is close to RATCP, case: {recovery: oldtahoe, sender: RATCP β=1, arrivals: 2/s}, within: 10%}
+  - {<<: *close, case: {recovery: oldtahoe, sender: RATCP β=1, arrivals: 1/s}}
   - {<<: *gain, name: With β=4 RATCP-OldTahoe beats TCP at every arrival rate, case: {recovery: oldtahoe, sender: RATCP β=4}, at_least: 1}
   - &slow {<<: *gain, name: RATCP-Reno beats Reno while the rate varies slowly, case: {recovery: reno, sender: RATCP β=1, arrivals: 0/s}, at_least: 1}
   - {<<: *slow, case: {recovery: reno, sender: RATCP β=1, arrivals: 0.05/s}}
@@ -96,5 +102,6 @@ expect:
     name: At 0.2 arrivals a second RATCP-Reno leads Reno by a tenth, as in Table I
     case: {recovery: reno, sender: RATCP β=1, arrivals: 0.2/s}
     at_least: 1.1
-    caveat: RATCP-Reno matches the paper here, but Reno is 13% faster. We have not found why.
-  - {<<: *gain, name: With many arrivals Reno catches up with RATCP-Reno at β=1, case: {recovery: reno, sender: RATCP β=1, arrivals: 2/s}, at_most: 1}
+    caveat: RATCP-Reno matches the paper here, but Reno is faster. We have not found why.
+  - &level {<<: *gain, name: With many arrivals Reno catches up with RATCP-Reno at β=1, case: {recovery: reno, sender: RATCP β=1, arrivals: 2/s}, at_most: 1}
+  - {<<: *level, case: {recovery: reno, sender: RATCP β=1, arrivals: 1/s}}

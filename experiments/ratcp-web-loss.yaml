@@ -30,5 +30,5 @@ expect:
     case: {protocol: RATCP-Reno}
     versus: {protocol: Reno}
     at_least: 1.1
-    caveat: This hangs on our receive window of 32 KiB, which helps Reno. Without it the gain is above 10% at 100 ms with 0.1% and 1% loss; see ratcp-web-readings.
+    caveat: This hangs on our receive window, which helps Reno. Without it the gain is there at the shorter round trip and low loss too; see ratcp-web-readings.
   - {name: A round trip of 500 ms costs both protocols much throughput, metric: transfer_rate, case: {rtt: 500ms}, versus: {rtt: 100ms}, at_most: 0.5}

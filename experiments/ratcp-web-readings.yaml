@@ -27,3 +27,7 @@ sweep:
 baseline: {protocol: Reno}
 
 report: {metrics: [transfer_rate, ratio], series: []}
+
+# What the caveats of other experiments say of these readings.
+expect:
+  - {ours: true, name: Without a receive window RATCP leads Reno by over 10%, metric: transfer_rate, case: {window: 1MiB, protocol: RATCP β=1}, versus: {protocol: Reno}, at_least: 1.1}

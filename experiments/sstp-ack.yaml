@@ -31,13 +31,17 @@ expect:
     case: {ack: hard, buffer: 50}
     versus: *soft
     within: 1%
-    caveat: At 10% loss the longest delays differ, but by less than they vary between repeats.
+    caveat: At the highest loss the longest delays differ, but by less than they vary between repeats.
   - &dramatic {name: Soft ACK is significantly worse with small buffers up to 1% loss, figure: efficiency, case: {ack: hard, buffer: 5, loss: 0.001%}, versus: *soft, at_least: 1.1}
+  - {<<: *dramatic, case: {ack: hard, buffer: 10, loss: 0.001%}}
+  - {<<: *dramatic, case: {ack: hard, buffer: 5, loss: 0.01%}}
+  - {<<: *dramatic, case: {ack: hard, buffer: 10, loss: 0.01%}}
+  - {<<: *dramatic, case: {ack: hard, buffer: 5, loss: 0.1%}}
   - {<<: *dramatic, case: {ack: hard, buffer: 10, loss: 0.1%}}
   - {<<: *dramatic, case: {ack: hard, buffer: 5, loss: 1%}}
   - <<: *dramatic
     case: {ack: hard, buffer: 10, loss: 1%}
-    caveat: &keeps At 1% loss hard ACK's lead shrinks as the buffer grows, and with 20 segments soft ACK is ahead.
+    caveat: &keeps At the top of that range hard ACK's lead shrinks as the buffer grows, until soft ACK is ahead.
   - &never {name: Soft ACK is never more efficient up to 1% loss, figure: efficiency, case: {ack: hard, loss: 0.001%}, versus: *soft, at_least: 0.99}
   - {<<: *never, case: {ack: hard, loss: 0.01%}}
   - {<<: *never, case: {ack: hard, loss: 0.1%}}
@@ -48,5 +52,5 @@ expect:
   - {<<: *delay, case: {ack: hard, loss: 0.1%}}
   - <<: *delay
     case: {ack: hard, loss: 1%}
-    caveat: &luck The longest delay is that of one segment, and varies between repeats by more than the two differ.
+    caveat: &luck The longest delay is that of a single segment, and varies between repeats by more than the strategies differ.
   - {name: At 10% loss soft ACK's longest delay is the shorter, figure: longest segment delay, case: {ack: hard, loss: 10%}, versus: *soft, at_least: 1, caveat: *luck}

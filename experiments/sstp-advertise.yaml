@@ -34,5 +34,5 @@ expect:
   - <<: *higher
     case: {receiver: B=20 W=50}
     versus: {receiver: B=20 W=20}
-    caveat: With little loss, a window of one round trip already nearly fills the path, so little is left to gain.
+    caveat: With little loss, a window of a round trip already nearly fills the path, so little is left to gain.
   - {<<: *higher, name: A buffer of w_a/4 gains over 70% at 0.001% loss, case: {receiver: B=5 W=50, loss: 0.001%}, at_least: 1.7}

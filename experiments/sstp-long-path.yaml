@@ -40,14 +40,14 @@ expect:
     figure: efficiency
     case: {setting: w_a=100 W=101 p=0.01%}
     at_least: 0.95
-    caveat: It holds at w_a = 20, but not on longer paths. The paper's own formula agrees.
+    caveat: It holds on the path of sstp-window, but not on longer ones. The paper's own formula agrees.
   - {<<: *suffices, case: {setting: w_a=760 W=761 p=0.01%}}
   - &perfect
     name: A window of 2.5 w_a is almost perfect up to 1% loss
     figure: efficiency
     case: {setting: w_a=100 W=250 p=1%}
     at_least: 0.95
-    caveat: It holds at w_a = 20. On longer paths the runs fall below the analysis, which allows for only one repair of a packet.
+    caveat: It holds on the path of sstp-window. On longer ones the runs fall below the analysis, which allows for only one repair of a packet.
   - {<<: *perfect, case: {setting: w_a=760 W=1900 p=1%}}
   - name: A buffer of w_a/4 gains over 70% at 0.001% loss
     figure: efficiency

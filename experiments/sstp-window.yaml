@@ -28,13 +28,18 @@ figures:
 # We take "close to maximum" and "almost perfect" as 95%, and "quite accurate" as within 10%.
 expect:
   - {name: A window of 1 + w_a suffices at 0.01% loss, figure: efficiency, case: {loss: 0.01%, window: 21}, at_least: 0.95}
-  - {name: More loss needs a larger window, figure: efficiency, case: {loss: 1%, window: 21}, versus: {window: 50}, at_most: 0.9}
+  - {name: &larger More loss needs a larger window, figure: efficiency, case: {loss: 0.01%, window: 21}, versus: {window: 50}, at_least: 0.95}
+  - &short {name: *larger, figure: efficiency, case: {loss: 0.1%, window: 21}, versus: {window: 50}, at_most: 0.95}
+  - {<<: *short, case: {loss: 1%, window: 21}}
+  - {name: *larger, figure: efficiency, case: {loss: 0.1%, window: 40}, versus: {window: 50}, at_least: 0.95}
+  - {<<: *short, case: {loss: 10%, window: 40}}
   - &perfect {name: A window of 2.5 w_a is almost perfect up to 1% loss, figure: efficiency, case: {loss: 0.1%, window: 50}, at_least: 0.95}
+  - {<<: *perfect, case: {loss: 0.01%, window: 50}}
   - {<<: *perfect, case: {loss: 1%, window: 50}}
   - &accurate {name: The analysis is quite accurate up to 1% loss, figure: as printed, against: model, case: {loss: 0.01%}, within: 10%}
-  - {<<: *accurate, case: {loss: 0.1%}, caveat: &twice "Between w_a + 1 and 2 w_a + 1 the printed formula counts the time of some segments twice, and so is too low."}
+  - {<<: *accurate, case: {loss: 0.1%}, caveat: &twice "In the middle case of the printed formula the time of some segments is counted again, so it is too low."}
   - {<<: *accurate, case: {loss: 1%}, caveat: *twice}
-  - &mended {<<: *accurate, name: "Our check: repaired, the analysis is quite accurate up to 1% loss", figure: efficiency}
+  - &mended {<<: *accurate, ours: true, name: "Repaired, the analysis is quite accurate up to 1% loss", figure: efficiency}
   - {<<: *mended, case: {loss: 0.1%}}
   - {<<: *mended, case: {loss: 1%}}
   - {name: The analysis consistently predicts more than is measured, figure: as printed, against: model, at_most: 1.01, caveat: *twice} # 1% for chance

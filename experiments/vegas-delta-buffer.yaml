@@ -48,7 +48,7 @@ figures:
 
 expect:
   - {name: The queue peaks at the 275 packets of Eq. 17 (Fig. 21), figure: peak queue, against: paper, within: 10%}
-  - {name: &least Only a γ above 2.67 keeps the queue from emptying, figure: least γ (Eq. 16), of: model, against: paper, within: 0.2%}
+  - {name: &least "Eq. 16 asks for a γ above 2.67: with 3 the queue never empties, and with 2 it does", figure: least γ (Eq. 16), of: model, against: paper, within: 0.2%}
   - {name: *least, figure: least queue, case: {target: γ=3}, at_least: 1}
   - {name: *least, figure: least queue, case: {target: γ=2}, at_most: 0}
   - name: The empty queue results in low throughput (Fig. 22)
@@ -56,5 +56,5 @@ expect:
     case: {target: γ=2}
     versus: {target: γ=3}
     at_most: 0.9
-    caveat: The five flows that stay have windows that just fill the path, so the link is hardly idle while the queue is empty.
+    caveat: The flows that stay have windows that just fill the path, so the link is hardly idle while the queue is empty.
   - {name: A larger γ costs a longer queue, figure: mean queue, case: {target: γ=3}, versus: {target: γ=2}, at_least: 1.1}

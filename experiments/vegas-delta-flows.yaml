@@ -39,12 +39,13 @@ figures:
   - {<<: *ours, name: least queue alone, metric: queue_min, phase: alone, model: {<<: *model, from: 300ms, to: 700ms, prediction: min_queue}}
   - {<<: *ours, name: settling alone, metric: settling, phase: alone, model: {<<: *model, from: 300ms, to: 700ms, prediction: settling_time}}
   - {<<: *ours, name: settling rejoined, metric: settling, phase: rejoined, model: {<<: *model, from: 700ms, to: 1200ms, prediction: settling_time}}
+  - {<<: *ours, name: peak beside Eq. 17, metric: queue_max, model: {name: vegas-delta, rtt: 5ms, flows: 1, new_flows: 10, prediction: queue_after_change}}
   - {name: peak after slow starts, metric: queue_max, case: {joining: slow start}}
 
 expect:
   - {name: &jumps "The queue empties when flows leave, and overshoots when they return", figure: least queue alone, at_most: 0}
   - {name: *jumps, figure: peak queue, at_least: 300} # twice the fixed point
-  - {name: Eq. 17 bounds the peak, figure: peak queue, against: model, at_most: 1}
+  - {name: Eq. 17 bounds the peak, figure: peak beside Eq. 17, against: model, at_most: 1}
   - &same {name: Fixed and adaptive δ behave almost identically, figure: peak queue, case: {delta: auto}, versus: {delta: 1.9ms}, within: 10%}
   - <<: *same
     figure: settling alone

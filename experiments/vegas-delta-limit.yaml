@@ -53,7 +53,7 @@ expect:
   - &swings {name: &outside "Outside the limit the queue oscillates and empties (Figs. 5, 7)", figure: late deviation, case: {setting: τ=1 δ=2.6}, at_least: 15}
   - {<<: *swings, case: {setting: τ=5 δ=13}}
   - &empties {name: *outside, figure: late least queue, case: {setting: τ=5 δ=13}, at_most: 0}
-  - {<<: *empties, case: {setting: τ=1 δ=2.6}, caveat: "One packet stays in the queue. If a round's least RTT counts, it empties; see vegas-delta-readings."}
+  - {<<: *empties, case: {setting: τ=1 δ=2.6}, caveat: "At the shorter delay the queue just fails to empty. If a round's least RTT counts, it does; see vegas-delta-readings."}
   - {<<: *empties, of: model}
   - {<<: *empties, of: model, case: {setting: τ=1 δ=2.6}}
   - {name: &peaks "The queue peaks at 50, 130, 250 and 670 packets", figure: peak queue, of: model, against: paper, within: 10%}
@@ -61,5 +61,5 @@ expect:
     figure: peak queue
     against: paper
     within: 10%
-    caveat: With packets all four settings oscillate, so the peaks are above the model's inside its limit, and below them outside.
+    caveat: With packets every setting oscillates, so the peaks are above the model's inside its limit, and below them outside.
   - {name: The model's window falls to zero (Fig. 7), figure: least window, of: model, at_most: 0}

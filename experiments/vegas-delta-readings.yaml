@@ -31,3 +31,10 @@ report: {series: []}
 figures:
   - {name: late deviation, metric: queue_stddev}
   - {name: late least queue, metric: queue_min}
+
+# What the caveats of other experiments say of these readings.
+expect:
+  - {ours: true, name: &limit With packets the limit of δ lies between 2.3 and 2.4 ms, figure: late deviation, case: {setting: δ=2.3}, at_most: 5}
+  - {ours: true, name: *limit, figure: late deviation, case: {setting: δ=2.4}, at_least: 15}
+  - {ours: true, name: &least "If a round's least RTT counts, the queue empties outside the limit, and δ = 0.4 ripples less than δ = 2", figure: late least queue, case: {setting: δ=2.6, rtt: least}, at_most: 0}
+  - {ours: true, name: *least, figure: late deviation, case: {setting: δ=0.4 with jitter, rtt: least}, versus: {setting: δ=2 with jitter}, at_most: 0.9}

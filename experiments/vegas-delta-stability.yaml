@@ -55,17 +55,19 @@ figures:
 
 # We call a queue steady if its standard deviation is below 5 packets, and oscillating above 15.
 expect:
-  - {name: &fast "The optimal δ settles the queue in 50 ms (Figs. 11, 12)", figure: settling in Fig. 11, at_most: 50}
+  - {name: &fast "The optimal δ settles the queue in about 50 ms (Figs. 11, 12)", figure: settling in Fig. 11, at_most: 50}
   - {name: *fast, figure: settling in Fig. 12, against: paper, at_most: 1.1}
-  - {name: The optimal δ cuts the peak to 150 packets after the first 10 ms (Fig. 12), figure: peak queue, against: paper, within: 10%}
-  - &steady {name: &holds "A stable δ holds the queue at γNτ (Figs. 13, 15)", figure: late deviation, case: {setting: τ=1 δ=0.4}, at_most: 5}
+  - {name: The optimal δ cuts the peak to 150 packets after the first 10 ms (Fig. 12), figure: peak queue, against: paper, within: 10%,
+     fitted: "the time that is left out; the figures also have the peak with the start"}
+  - &steady {name: &holds "A stable δ holds the queue at γNτ (Figs. 13, 15)", figure: late deviation, case: {setting: τ=1 δ=0.4}, at_most: 5,
+             fitted: &sample "which RTT of a round counts, as the reading that sets Figs. 13 and 14 apart best"}
   - {<<: *steady, case: {setting: τ=1 δ=2}}
   - &level {name: *holds, figure: late mean, against: model, case: {setting: τ=1 δ=0.4}, within: 10%}
   - {<<: *level, case: {setting: τ=1 δ=2}}
-  - {name: δ = 3 makes the queue oscillate drastically (Fig. 14), figure: late deviation, case: {setting: τ=1 δ=3}, at_least: 15}
+  - {name: δ = 3 makes the queue oscillate drastically (Fig. 14), figure: late deviation, case: {setting: τ=1 δ=3}, at_least: 15, fitted: *sample}
   - name: δ = 0.4 ripples less than δ = 2 (Fig. 15)
     figure: late deviation
     case: {setting: τ=1 δ=0.4}
     versus: {setting: τ=1 δ=2}
     at_most: 0.9
-    caveat: Both stay within a packet of the fixed point. If a round's least RTT counts, δ = 0.4 does ripple less; see vegas-delta-readings.
+    caveat: Both hardly ripple at all. If a round's least RTT counts, the smaller δ does ripple less; see vegas-delta-readings.

@@ -22,7 +22,7 @@ figures:
   - {name: Jain's index of ten flows, metric: jain, case: {flows: 10}}
 
 expect:
-  - {name: "Our check: Vegas-δ fills the link as Vegas and Reno do", figure: utilization, at_least: 95}
-  - {name: "Our check: Vegas-δ queues less than half as much as Reno", figure: mean queue, case: {protocol: vegas-delta}, versus: {protocol: reno}, at_most: 0.5}
-  - {name: &fair "Our check: probing for τ shares the link fairly, where Vegas does not", figure: Jain's index of ten flows, case: {protocol: vegas-delta}, at_least: 0.99}
-  - {name: *fair, figure: Jain's index of ten flows, case: {protocol: vegas}, at_most: 0.95}
+  - {ours: true, name: "Vegas-δ fills the link as Vegas and Reno do", figure: utilization, at_least: 95}
+  - {ours: true, name: "Vegas-δ queues less than half as much as Reno", figure: mean queue, case: {protocol: vegas-delta}, versus: {protocol: reno}, at_most: 0.5}
+  - {ours: true, name: &fair "Probing for τ shares the link fairly, where Vegas does not", figure: Jain's index of ten flows, case: {protocol: vegas-delta}, at_least: 0.99}
+  - {ours: true, name: *fair, figure: Jain's index of ten flows, case: {protocol: vegas}, at_most: 0.95}

@@ -30,6 +30,16 @@ report: {series: [queued]}
 	}
 }
 
+func TestALoneFlowsPeakIsThatOfTheQueue(t *testing.T) {
+	run := &simulate(t, `
+duration: 10s
+warmup: 4s
+links: [{between: [a, b], rate: 10Mbit, delay: 5ms, buffer: 30p}]
+flows: [{from: a, to: b, protocol: reno}]
+`).Results.Runs[0]
+	require.InEpsilon(t, 30, figureOf(t, run, "queued_peak"), 0.1)
+}
+
 func TestMeansAndVariationsOfKnownDelays(t *testing.T) {
 	// The delay is 10 ms for a quarter of the packets and 50 ms for the rest.
 	run := &simulate(t, `

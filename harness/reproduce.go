@@ -44,8 +44,19 @@ type Paper struct {
 	Picture string
 	// Highlights name the claims that the index mentions. The default is the first few.
 	Highlights []string
+	// Exhibits are all its figures and tables, which its page lists.
+	Exhibits []Exhibit
 	// Scorecard names protocols to evaluate, in the place of experiments.
 	Scorecard []string
+}
+
+// Exhibit is a figure, a table or a proposal of a paper.
+type Exhibit struct {
+	Name, Shows string
+	// Experiments name those that stand for it.
+	Experiments []string
+	// Remark says why there are none, or what they leave out.
+	Remark string
 }
 
 // Experiment is a scenario whose name can name a folder.
@@ -107,6 +118,9 @@ func Reproduce(ctx context.Context, papers []Paper, earlier string, tables io.Wr
 		part := publish.Paper{
 			Folder: cmp.Or(slug.ASCII(paper.Name), slug.ASCII(paper.Title+" claims")), Title: paper.Title, Experiments: experiments,
 			Own: paper.Own, Picture: paper.Picture, Highlights: paper.Highlights,
+		}
+		for _, exhibit := range paper.Exhibits {
+			part.Exhibits = append(part.Exhibits, publish.Exhibit(exhibit))
 		}
 		index, r.files[part.Folder+"/"+page.MarkdownFile] = append(index, part.Summary()), part.Page()
 	}

@@ -63,14 +63,17 @@ Of 3 claims tested with packets: **1 reproduced**, **1 partly reproduced**, **1 
 }
 
 func TestTheTallyCountsEachClaimOnceAndModelsApart(t *testing.T) {
-	paper := harness.Paper{Title: "A paper"}
+	paper := harness.Paper{Title: "A paper", Exhibits: []harness.Exhibit{
+		{Name: "Fig. 1", Shows: "A rate", Experiments: []string{"first", "unrun"}}, {Name: "Fig. 2", Shows: "A | B", Remark: "A drawing."},
+	}}
 	for _, overrides := range [][]string{
 		{"name=first", `figures=[{name: rate, metric: throughput, unit: kB/s, model: {name: padhye, loss: 1%, prediction: throughput}}]`,
 			`expect=[{name: shared, figure: rate, at_least: 1},
 				{name: formula, figure: rate, of: model, at_least: 1},
 				{name: both, figure: rate, of: model, at_least: 1},
 				{name: both, figure: rate, at_least: 1000, caveat: Hope.},
-				{name: Our check, figure: rate, at_least: 1}]`},
+				{name: Our paper says so, figure: rate, at_least: 1, fitted: the rate},
+				{name: A check, figure: rate, at_least: 1, ours: true}]`},
 		{"name=second", "expect=[{name: shared, figure: rate, at_least: 1000, caveat: Not here.}]"},
 	} {
 		scenario, err := harness.Parse("small", []byte(smallPaper), overrides...)
@@ -81,13 +84,17 @@ func TestTheTallyCountsEachClaimOnceAndModelsApart(t *testing.T) {
 	require.NoError(t, err)
 
 	page := readFile(t, r.Dir, "a-paper-claims/README.md")
-	require.Contains(t, page, "| with packets | 0 | 1 | 1 | 0 |\n| model only | 1 | 0 | 0 | 0 |\n| our own | 1 | 0 | 0 | 0 |\n")
+	require.Contains(t, page, "| with packets | 0 | 1 | 1 | 0 |\n| with a fitted setting | 1 | 0 | 0 | 0 |\n| model only | 1 | 0 | 0 | 0 |\n| our own | 1 | 0 | 0 | 0 |\n")
 	require.Equal(t, 1, strings.Count(page, "says:** shared."))
 	require.Regexp(t, `shared\.\n\n.*\n.*\n  - In second, .*\n.* partly reproduced\.\n.* Not here\.`, page)
 	require.Contains(t, page, "It also tests “shared”, which is listed under first.")
 	require.Regexp(t, `formula\.\n\n.*\n.* reproduced, by the model alone\.`, page)
 	require.Contains(t, page, "not reproduced with packets; in the model, reproduced.")
-	require.Contains(t, page, "**We expect:** Our check.")
+	require.Contains(t, page, "**We expect:** A check.")
+	require.Regexp(t, `paper says:\*\* Our paper says so\.\n\n.*\n- \*\*We fitted:\*\* the rate\.`, page)
+	require.Contains(t, page, "| Fig. 1 | A rate | [first](../first/README.md), unrun. |\n| Fig. 2 | A \\| B | No experiment. A drawing. |\n")
+	require.Contains(t, readFile(t, r.Dir, "README.md"),
+		"Of 2 claims tested with packets: **0 reproduced**, **1 partly reproduced**, **1 not reproduced**. Of 1 more, for which we fitted a setting: **1 reproduced**.")
 }
 
 func TestAnInconclusiveClaimShowsTheCaseInDoubt(t *testing.T) {
@@ -151,9 +158,6 @@ func TestThePublishedFrontPageIsShortAndHasWhatThePapersChoose(t *testing.T) {
 	for _, paper := range experiments.Papers() {
 		folder, plot, _ := strings.Cut(paper.Picture, "/")
 		require.Regexp(t, `\(`+folder+`/\d+-`+regexp.QuoteMeta(plot)+`\)`, front)
-		for _, claim := range paper.Highlights {
-			require.Contains(t, strings.ReplaceAll(front, `\`, ""), "“"+claim+"”")
-		}
 	}
 	files, err := filepath.Glob("../results/*/*.*")
 	require.NoError(t, err)

@@ -50,6 +50,8 @@ type Flow struct {
 	Queueing *Delays `json:"queue_delay_ms,omitempty"`
 	// Queued is the mean number of its packets that were waiting in those queues, over the Active time.
 	Queued *float64 `json:"queued_packets,omitempty"`
+	// QueuedPeak is the highest such mean over one interval of the time series. Flows with random starts or sizes have none.
+	QueuedPeak *float64 `json:"queued_peak_packets,omitempty"`
 	// MeanOneWayDelay goes with OneWayDelay.
 	MeanOneWayDelay *Milliseconds `json:"mean_one_way_delay_ms,omitempty"`
 	// Completion runs from the flow's start to the delivery of its last byte.

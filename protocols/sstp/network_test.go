@@ -12,6 +12,7 @@ import (
 	"github.com/wale/wale/lossmodule"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/protocols/internal/protocoltest"
+	"github.com/wale/wale/protocols/tcp"
 	"github.com/wale/wale/units"
 )
 
@@ -94,6 +95,22 @@ func TestSteadyStateDoesNotAllocate(t *testing.T) {
 			chain.Run(20 * time.Second)
 			require.Zero(t, chain.Allocations(5*time.Second))
 			require.Greater(t, flow.Retransmits, 500)
+		})
+	}
+}
+
+// The paper's Table 1 sets the processor time for a packet beside TCP's. This has both ends, and the link between them.
+func BenchmarkPacket(b *testing.B) {
+	reno, err := (&tcp.Config{Recovery: tcp.Reno}).Build()
+	require.NoError(b, err)
+	for name, protocol := range map[string]protocols.Protocol{"sstp": protocoltest.Build(b, Define()), "reno": reno} {
+		b.Run(name, func(b *testing.B) {
+			chain := protocoltest.NewChain(b, protocoltest.NewHop(10*units.Mbit, ms, 100))
+			flow := chain.Add(protocol, protocols.Demand{PacketSize: 1078})
+			for b.Loop() {
+				chain.Run(time.Second)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(flow.Sent), "ns/packet")
 		})
 	}
 }

@@ -209,7 +209,7 @@ func (f *Flow) result(end units.Time) results.Flow {
 	}
 	if active := end.Sub(max(f.warm, planned.Demand.Start)); active > 0 {
 		f.warmTally.setRates(&result, active)
-		result.Queued = new(queued(f.warmTally.waited, active))
+		result.Queued, result.QueuedPeak = new(queued(f.warmTally.waited, active)), f.run.sampler.queuedPeak(f, f.warm)
 	}
 	if result.OneWayDelay != nil {
 		result.MeanOneWayDelay = new(Milliseconds(f.oneWayDelays.Mean()))

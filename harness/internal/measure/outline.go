@@ -48,6 +48,9 @@ func outlineFlow(c *plan.Case, flow *plan.Flow) results.Flow {
 	result.Start, result.Active, result.PacketsSent = 0, 1, 1
 	result.Goodput, result.Throughput = new(units.Rate(1)), new(units.Rate(1))
 	result.Queued = new(1.0)
+	if !flow.IsRandom() {
+		result.QueuedPeak = new(1.0)
+	}
 	return result
 }
 

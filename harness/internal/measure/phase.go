@@ -64,7 +64,7 @@ func (p *phase) end(now units.Time) {
 		result := f.counted(during)
 		if f.planned.Demand.Start < now && (f.planned.Demand.Stop > units.At(p.From) && !f.finished || during.sent > 0) {
 			during.setRates(&result, span)
-			result.Queued = new(queued(during.waited, span))
+			result.Queued, result.QueuedPeak = new(queued(during.waited, span)), p.run.sampler.queuedPeak(f, units.At(p.From))
 		}
 		p.result.Flows = append(p.result.Flows, result)
 	}

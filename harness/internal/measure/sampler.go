@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -128,6 +129,23 @@ func (t *flowTrack) set(variable protocols.Variable, value float64) {
 		t.state = append(t.state, series.Column{Name: string(variable), Values: slices.Repeat([]float64{series.Absent}, len(t.readings))})
 	}
 	t.state[i].Values[len(t.readings)-1] = value
+}
+
+// queuedPeak returns nil if the flow has no whole interval since that time.
+func (s *sampler) queuedPeak(f *Flow, from units.Time) (peak *float64) {
+	if f.planned.IsRandom() {
+		return nil
+	}
+	track, _ := slices.BinarySearchFunc(s.flows, f.planned.Port, func(t flowTrack, port uint16) int { return cmp.Compare(t.flow.planned.Port, port) })
+	var since units.Time
+	var waited float64
+	for i, reading := range s.flows[track].readings {
+		if mean := queued(reading.waited-waited, s.times[i].Sub(since)); since >= from && (peak == nil || mean > *peak) {
+			peak = &mean
+		}
+		since, waited = s.times[i], reading.waited
+	}
+	return peak
 }
 
 func (s *sampler) thin() {

@@ -130,6 +130,16 @@ func queued(s Subject) (float64, bool) {
 	return packetSeconds / span, span > 0
 }
 
+// queuedPeak of several flows is the highest that any one has.
+func queuedPeak(s Subject) (peak float64, measured bool) {
+	for i := range s.Flows {
+		if own := s.Flows[i].QueuedPeak; own != nil {
+			peak, measured = max(peak, *own), true
+		}
+	}
+	return peak, measured
+}
+
 // meanOneWayDelay of several flows is that of the median flow.
 func meanOneWayDelay(s Subject) (float64, bool) {
 	var means []float64

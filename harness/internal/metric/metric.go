@@ -108,6 +108,7 @@ func delays() []Metric {
 		queueing("queue_delay_p95", "queueing p95", "95th-percentile queueing delay", p95),
 		queueing("queue_delay_p99", "queueing p99", "99th-percentile queueing delay", p99),
 		ofFlows("queued", "queued", "mean number of packets in queues", Packets, Lower, queued).needing("a flow"),
+		ofFlows("queued_peak", "queued peak", "peak number of packets in queues", Packets, Lower, queuedPeak).needing("a flow of fixed start and size"),
 	}
 }
 

@@ -55,12 +55,12 @@ func unitName(written string) string {
 
 // asNumbers returns nil unless all values are quantities of one kind.
 func asNumbers(values []results.Value) (numbers []float64, unit string) {
-	last, _ := units.Split(values[len(values)-1].Text, "")
+	last, _ := units.Split(summary.Label(values[len(values)-1]), "")
 	asWritten := metric.Unit{Symbol: last.Unit, Parse: metric.Number(last.Unit)}
 	for _, candidate := range []metric.Unit{asWritten, metric.Milliseconds, metric.Megabits, metric.Megabytes, metric.Percent} {
 		numbers = nil
 		for _, value := range values {
-			if n, err := candidate.Parse(value.Text); err == nil {
+			if n, err := candidate.Parse(summary.Label(value)); err == nil {
 				numbers = append(numbers, n)
 			}
 		}

@@ -32,7 +32,7 @@ func (p *plotter) figureGallery() *Gallery {
 				x = variable
 			}
 		}
-		if x != "" {
+		if x != "" && f.IsPlotted {
 			for _, c := range p.figureCharts(f, x, pick(g, summary.GroupBy(cases, p.Others(x)...), mostLines, func(g *summary.Group) string { return words.Join(f.Name, g.Label) })) {
 				p.markRegion(c, f, x)
 				g.add(c)

@@ -23,11 +23,14 @@ const (
 	needsLive     = "needs live mode"
 )
 
-// The kinds of claims, which are counted apart.
+// kind is a class of claims that is counted apart.
+type kind string
+
 const (
-	withPackets = "with packets"
-	modelOnly   = "model only"
-	ours        = "our own"
+	withPackets kind = "with packets"
+	fitted      kind = "with a fitted setting"
+	modelOnly   kind = "model only"
+	ours        kind = "our own"
 )
 
 // Who makes a claim.
@@ -35,9 +38,6 @@ const (
 	paperSays = "The paper says"
 	weExpect  = "We expect"
 )
-
-// oursPrefix starts the name of a claim that the paper does not make.
-const oursPrefix = "Our "
 
 // score counts the cases of some findings.
 type score struct{ cases, holding, undecided, refuted int }
@@ -65,7 +65,10 @@ func (s *score) result() string {
 
 // claim is the expectations of one name, in all of a paper's experiments.
 type claim struct {
-	name string
+	name   string
+	isOurs bool
+	// fitted names the settings that were chosen to match the paper, if it rests on any.
+	fitted []string
 	// testedBy starts with the experiment under which the index lists it.
 	testedBy         []*Experiment
 	hasPackets       bool
@@ -77,10 +80,10 @@ func claimsOf(experiments []*Experiment) []*claim {
 	var claims []*claim
 	for _, e := range experiments {
 		for i := range e.Tested {
-			name := e.Tested[i].Name
-			place := slices.IndexFunc(claims, func(c *claim) bool { return c.name == name })
+			name, isOurs := e.Tested[i].Name, e.Tested[i].Ours
+			place := slices.IndexFunc(claims, func(c *claim) bool { return c.name == name && c.isOurs == isOurs })
 			if place < 0 {
-				place, claims = len(claims), append(claims, &claim{name: name})
+				place, claims = len(claims), append(claims, &claim{name: name, isOurs: isOurs})
 			}
 			claims[place].add(e, i)
 		}
@@ -100,6 +103,9 @@ func (c *claim) add(e *Experiment, finding int) {
 	if f.Outcome == summary.NotRun && e.live != nil {
 		from, f, origin = e.live, &e.live.Tested[finding], origin+"live, "
 	}
+	if f.Fitted != "" && !slices.Contains(c.fitted, f.Fitted) {
+		c.fitted = append(c.fitted, f.Fitted)
+	}
 	if f.Of == scenario.Model {
 		c.model.add(f)
 	} else {
@@ -114,10 +120,12 @@ func (c *claim) add(e *Experiment, finding int) {
 	}
 }
 
-func (c *claim) kind() string {
+func (c *claim) kind() kind {
 	switch {
-	case strings.HasPrefix(c.name, oursPrefix):
+	case c.isOurs:
 		return ours
+	case len(c.fitted) > 0:
+		return fitted
 	case c.hasPackets:
 		return withPackets
 	}
@@ -170,6 +178,9 @@ func (c *claim) markdown(says string) string {
 			got += "  - " + table.EscapeMarkdown(figure) + "\n"
 		}
 	}
+	if len(c.fitted) > 0 {
+		got += "- **We fitted:** " + table.EscapeMarkdown(strings.Join(c.fitted, "; ")) + ". So agreement is no independent evidence.\n"
+	}
 	return fmt.Sprintf("**%s:** %s.\n\n%s- **Outcome:** %s.\n- **Why:** %s", says, table.EscapeMarkdown(c.name), got, c.outcome(), table.EscapeMarkdown(c.why()))
 }
 
@@ -179,23 +190,29 @@ func tally(claims []*claim) *table.Table {
 		results = append(results, needsLive)
 	}
 	t := textTable("claims", results...)
-	for _, kind := range []string{withPackets, modelOnly, ours} {
-		counts := map[string]int{}
-		for _, c := range claims {
-			if c.kind() == kind {
-				counts[c.result()]++
-			}
-		}
+	for _, k := range []kind{withPackets, fitted, modelOnly, ours} {
+		counts, _ := countResults(claims, k)
 		if len(counts) == 0 {
 			continue
 		}
-		row := []table.Cell{table.Text(kind)}
+		row := []table.Cell{table.Text(string(k))}
 		for _, result := range results {
 			row = append(row, table.Text(fmt.Sprint(counts[result])))
 		}
 		t.Rows = append(t.Rows, row)
 	}
 	return t
+}
+
+func countResults(claims []*claim, k kind) (counts map[string]int, total int) {
+	counts = map[string]int{}
+	for _, c := range claims {
+		if c.kind() == k {
+			counts[c.result()]++
+			total++
+		}
+	}
+	return counts, total
 }
 
 func textTable(key string, remarks ...string) *table.Table {

@@ -1,6 +1,7 @@
 package publish
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,8 +11,9 @@ import (
 )
 
 const claimsMethod = "A claim is the expectations of one name, and counts once however many experiments test it. It is tested in sim unless it needs " +
-	"the kernel's TCP. It is partly reproduced if it holds in some of its cases. Claims that test only a model are counted apart, and so are our own; " +
-	"the others are judged by their packets alone. Where a paper leaves a setting open, the result is that of our reading, " +
+	"the kernel's TCP. It is partly reproduced if it holds in some of its cases. Claims are judged on the paper's own settings, and by their packets if they have any. " +
+	"Three kinds are counted apart: those for which we fitted a setting to the paper, those that test only a model, and our own." +
+	" Where a paper leaves a setting open, the result is that of our reading, " +
 	"and the experiment's description says where the others are measured."
 
 // mostHighlights stand for a paper that names none.
@@ -28,6 +30,15 @@ type Paper struct {
 	Picture string
 	// Highlights name the main claims.
 	Highlights []string
+	// Exhibits are all its figures and tables.
+	Exhibits []Exhibit
+}
+
+// Exhibit is a figure, a table or a proposal of a paper, with the experiments that stand for it or the reason that there are none.
+type Exhibit struct {
+	Name, Shows string
+	Experiments []string
+	Remark      string
 }
 
 // Page has every claim, under the experiment that tests it first.
@@ -40,6 +51,9 @@ func (p *Paper) Page() []byte {
 	if len(claims) > 0 && !p.Own {
 		parts = append(parts, strings.TrimSpace(tally(claims).MarkdownBody()), claimsMethod)
 	}
+	if len(p.Exhibits) > 0 {
+		parts = append(parts, "## The paper's figures and tables", p.exhibitTable())
+	}
 	for _, e := range p.Experiments {
 		parts = append(parts, fmt.Sprintf("## [%s](../%s/%s)", table.EscapeMarkdown(e.Name()), e.Name(), page.MarkdownFile), table.EscapeMarkdown(e.Scenario.Get("description").Text))
 		for _, c := range claims {
@@ -51,6 +65,24 @@ func (p *Paper) Page() []byte {
 		}
 	}
 	return []byte(strings.Join(parts, "\n\n") + "\n")
+}
+
+// exhibitTable links only to the experiments that were run.
+func (p *Paper) exhibitTable() string {
+	rows := []string{"| In the paper | What it shows | Here |", "| --- | --- | --- |"}
+	for _, exhibit := range p.Exhibits {
+		var names []string
+		for _, name := range exhibit.Experiments {
+			text := table.EscapeMarkdown(name)
+			if slices.ContainsFunc(p.Experiments, func(e *Experiment) bool { return e.Name() == name }) {
+				text = fmt.Sprintf("[%s](../%s/%s)", text, name, page.MarkdownFile)
+			}
+			names = append(names, text)
+		}
+		here := cmp.Or(strings.Join(names, ", "), "No experiment") + ". " + table.EscapeMarkdown(exhibit.Remark)
+		rows = append(rows, fmt.Sprintf("| %s | %s | %s |", table.EscapeMarkdown(exhibit.Name), table.EscapeMarkdown(exhibit.Shows), strings.TrimSpace(here)))
+	}
+	return strings.Join(rows, "\n")
 }
 
 // Summary is the paper's part of the front page.
@@ -92,14 +124,18 @@ func (p *Paper) picture() (from *Experiment, shown picture) {
 
 // verdict says in two sentences what became of the main claims.
 func (p *Paper) verdict(claims []*claim) string {
-	main := slices.DeleteFunc(slices.Clone(claims), func(c *claim) bool { return !slices.Contains(p.Highlights, c.name) })
+	main := slices.DeleteFunc(slices.Clone(claims), func(c *claim) bool { return c.isOurs || !slices.Contains(p.Highlights, c.name) })
 	if len(main) == 0 {
 		main = claims[:min(len(claims), mostHighlights)]
 	}
 	with := func(result string) string {
 		var names []string
 		for _, c := range main {
-			if c.result() == result {
+			switch {
+			case c.result() != result:
+			case c.kind() == fitted:
+				names = append(names, "“"+c.name+"” (with a fitted setting)")
+			default:
 				names = append(names, "“"+c.name+"”")
 			}
 		}
@@ -121,18 +157,21 @@ func (p *Paper) verdict(claims []*claim) string {
 }
 
 func tallySentence(claims []*claim) string {
-	counts, total := map[string]int{}, 0
-	for _, c := range claims {
-		if c.kind() == withPackets {
-			counts[c.result()]++
-			total++
-		}
+	counts, total := countResults(claims, withPackets)
+	sentence := fmt.Sprintf("Of %d claims tested with packets: %s.", total, countsInWords(counts))
+	counts, total = countResults(claims, fitted)
+	if total > 0 {
+		sentence += fmt.Sprintf(" Of %d more, for which we fitted a setting: %s.", total, countsInWords(counts))
 	}
+	return sentence
+}
+
+func countsInWords(counts map[string]int) string {
 	parts := []string{fmt.Sprintf("**%d %s**", counts[reproduced], reproduced)}
 	for _, result := range []string{partly, notReproduced, inconclusive, needsLive} {
 		if counts[result] > 0 {
 			parts = append(parts, fmt.Sprintf("**%d %s**", counts[result], result))
 		}
 	}
-	return fmt.Sprintf("Of %d claims tested with packets: %s.", total, strings.Join(parts, ", "))
+	return strings.Join(parts, ", ")
 }

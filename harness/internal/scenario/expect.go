@@ -29,7 +29,7 @@ type Expectation struct {
 	Name string
 	// Caveat says why the claim may well not hold. With one, that is reported, but no failure.
 	Caveat string
-	// Ours is set for a claim that the paper does not make. Fitted names the setting that was chosen to match the paper, if the claim rests on one.
+	// Ours is set for a claim that the paper does not make. Fitted names any setting that was chosen so that this claim would match the paper.
 	Ours   bool
 	Fitted string
 	// Where narrows the cases further, unless it has no Figure.
@@ -131,7 +131,7 @@ func (d *decoder) expectationFields(e *Expectation, under *Measurement, c choice
 		parsed(d, "ours", &e.Ours, protocols.Bool).
 			takes(aBool, "true if the paper makes no such claim, so that `wale reproduce` counts it apart"),
 		d.verbatim("fitted", &e.Fitted).
-			takes(anyText, "the setting that was chosen to match the paper, if the claim rests on one; `wale reproduce` counts it apart"),
+			takes(anyText, "the setting that was chosen so that this claim would match the paper; `wale reproduce` counts it apart"),
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/spelling"
+	"github.com/wale/wale/protocols"
 )
 
 // Measurement says what to take from a case's runs.
@@ -31,6 +32,8 @@ type Figure struct {
 	// Unit is that of all the values, and Scale its size in the metric's unit.
 	Unit  string
 	Scale float64
+	// IsPlotted is false for a figure that only a table shows.
+	IsPlotted bool
 	// Region has no Figure unless the figure is the boundary of one.
 	Region Region
 
@@ -112,6 +115,8 @@ func (d *decoder) figureFields(f *Figure, c choices, find func(figure string) (*
 			takes(listOf(anyText), "the sweep variables by which the paper's values are given"),
 		custom("paper", func(_ string, n *node) { f.paper = d.published(n, f.by, c) }).
 			takes(either(anyText, aMapping), "the published value, or one level of mapping for each variable under by"),
+		parsed(d, "plot", &f.IsPlotted, protocols.Bool).
+			takes(aBool, "false leaves the figure to the table (default: true)"),
 		custom("region", func(key string, n *node) { d.mapping(key, n, d.regionFields(&f.Region, c, find)) }).
 			takes(mappingOf(func(d *decoder, r *Region) []field { return d.regionFields(r, c, nil) }), "plots the figure as a boundary, with every case marked by its outcome"),
 		ignored("model").
@@ -120,7 +125,7 @@ func (d *decoder) figureFields(f *Figure, c choices, find func(figure string) (*
 }
 
 func (d *decoder) figure(n *node, c choices, earlier []Figure, index figureIndex) Figure {
-	f := Figure{At: n.at, Scale: 1, model: n.get("model")}
+	f := Figure{At: n.at, Scale: 1, IsPlotted: true, model: n.get("model")}
 	d.mapping("figure", n, d.figureFields(&f, c, func(name string) (*Figure, error) { return index.find(earlier, name) }))
 	if n.get("unit") == nil {
 		f.Unit = f.Metric.Unit.Symbol
