@@ -32,7 +32,7 @@ func TestAChunkIsTimedFromWhenItIsDue(t *testing.T) {
 	flow := report.Results.Runs[0].Flows[0]
 	require.InDeltaSlice(t, []float64{0.019, 0.019, 0.019}, chunkTimes(flow), 1e-6, "the fourth had no time to arrive")
 	require.EqualValues(t, 2, flow.Chunks[2].Due)
-	require.Contains(t, flowing(report.String()), "chunk")
+	require.Contains(t, flowing(report.String()), "The completion time of a chunk of udp is 0.019")
 }
 
 func TestNoCopyMakesUpForALostPartOfAChunk(t *testing.T) {

@@ -205,13 +205,16 @@ func TestABadControllerIsRefusedWithItsPlaceAndCause(t *testing.T) {
 	}{
 		"by the verifier":    {[]string{"args[0])->snd_cwnd", "args[7])->snd_cwnd"}, "", `(?s)own.o: the kernel's verifier refuses the function cut\n  at:  u32 window.*\n  why: .*argument`},
 		"without a function": {[]string{".ssthresh = cut, ", "", `SEC("struct_ops") u32 cut`, "static u32 cut"}, "", "demands ssthresh"},
-		"without a licence":  {[]string{`"GPL"`, `"mine"`}, "", "(?i)GPL"},
-		"another kind":       {[]string{"tcp_congestion_ops", "sched_ext_ops"}, "", "no other operations"},
-		"without a link":     {[]string{".struct_ops.link", ".struct_ops"}, "", "change its section"},
-		"the source":         {nil, "object: own.c", "own.c is not a compiled object"},
-		"no file":            {nil, "object: none.o", "none.o: no such file"},
-		"a misspelling":      {nil, "object: own.o, constants: percent_kep=1", `did you mean "percent_kept"`},
-		"too large":          {nil, "object: own.o, constants: percent_kept=5000000000", "does not fit"},
+		"with other arguments": {
+			[]string{"cong_avoid,", "cong_control,", ".cong_avoid =", ".cong_control =", "args[1], args[2]", "args[1], args[5]"}, "", "On this kernel cong_control gets",
+		},
+		"without a licence": {[]string{`"GPL"`, `"mine"`}, "", "(?i)GPL"},
+		"another kind":      {[]string{"tcp_congestion_ops", "sched_ext_ops"}, "", "no other operations"},
+		"without a link":    {[]string{".struct_ops.link", ".struct_ops"}, "", "change its section"},
+		"the source":        {nil, "object: own.c", "own.c is not a compiled object"},
+		"no file":           {nil, "object: none.o", "none.o: no such file"},
+		"a misspelling":     {nil, "object: own.o, constants: percent_kep=1", `did you mean "percent_kept"`},
+		"too large":         {nil, "object: own.o, constants: percent_kept=5000000000", "does not fit"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := bpfFolder(t, ownController, "clang-14")

@@ -31,6 +31,12 @@ func (r *Report) defaultColumns() []scenario.Column {
 			columns[0].Metric, columns[1].Metric = throughput, throughput
 		}
 	}
+	if r.timesChunksThroughout() {
+		// Such flows get the goodput that they ask for, so it would only show ties.
+		chunkTime := metric.Named("chunk_completion")
+		names[slices.Index(names, chunkTime.Name)] = columns[0].Metric.Name
+		columns[0].Metric, columns[1].Metric = chunkTime, chunkTime
+	}
 	if r.hasFlow(func(f results.Flow) bool { return f.Random }) {
 		names = slices.Insert(names, 0, "transfer_rate")
 	}
@@ -47,6 +53,20 @@ func (r *Report) defaultColumns() []scenario.Column {
 		columns = append(columns, scenario.Column{Metric: metric.Named(name)})
 	}
 	return columns
+}
+
+// timesChunksThroughout reports whether every flow of every run has a completion time of its chunks.
+func (r *Report) timesChunksThroughout() bool {
+	chunkTime, timed := metric.Named("chunk_completion"), false
+	for i := range r.Runs {
+		for _, flow := range r.Runs[i].Flows {
+			_, timed = chunkTime.Of(metric.Subject{Run: &r.Runs[i], Flows: []results.Flow{flow}})
+			if !timed {
+				return false
+			}
+		}
+	}
+	return timed
 }
 
 func (r *Report) hasFlow(test func(results.Flow) bool) bool {

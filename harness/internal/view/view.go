@@ -70,7 +70,8 @@ func (v *View) CaseLabel(c *summary.Case) string {
 // PlottedMetrics are the first few that the scenario chose, or else the usual ones.
 func (v *View) PlottedMetrics() []metric.Metric {
 	if len(v.Columns) == 0 {
-		return append(slices.Clone(v.OwnMetrics[:min(len(v.OwnMetrics), mostMetrics)]), metric.Named("goodput"), metric.Named("completion"), metric.Named("rtt_p95"))
+		usual := []metric.Metric{metric.Named("goodput"), metric.Named("completion"), metric.Named("chunk_completion"), metric.Named("rtt_p95")}
+		return slices.Concat(v.OwnMetrics[:min(len(v.OwnMetrics), mostMetrics)], usual)
 	}
 	var metrics []metric.Metric
 	for _, column := range v.Columns {
