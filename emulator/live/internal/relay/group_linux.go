@@ -66,6 +66,7 @@ func (g *Group) monitor() {
 		for _, c := range connections {
 			c.keepalive.poll(time.Now())
 		}
+		ticker.Reset(max(keepalivePolling, time.Duration(len(connections))*pollingPerConnection))
 	}
 }
 

@@ -10,7 +10,9 @@ import (
 const (
 	// keepalivePolling is well under the shortest time between two probes that a program can ask for, a second.
 	keepalivePolling = 250 * time.Millisecond
-	probeInterval    = time.Second
+	// pollingPerConnection spaces the polls of thousands further apart, so that they take a few percent of a core.
+	pollingPerConnection = 200 * time.Microsecond
+	probeInterval        = time.Second
 	// clockSlack covers the coarseness of the kernel's times, which are in jiffies.
 	clockSlack = 20 * time.Millisecond
 )
