@@ -1,16 +1,28 @@
 package output
 
 import (
+	"fmt"
+	"math/rand/v2"
+	"regexp"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 )
 
-func check(t *testing.T, compile func(string) (Finder, error), expression, printed string, want float64, wantErr string) {
+// take is Metric.Take within this process.
+func take(e Expression, unit, printed string) (float64, error) {
+	last, err := e.search([]byte(printed))
+	if err != nil {
+		return 0, err
+	}
+	return last.in(unit)
+}
+
+func check(t *testing.T, compile func(string) (Expression, error), expression, printed string, want float64, wantErr string) {
 	t.Helper()
 	find, err := compile(expression)
 	require.NoError(t, err)
-	got, err := find([]byte(printed))
+	got, err := take(find, "", printed)
 	if wantErr != "" {
 		require.ErrorContains(t, err, wantErr, printed)
 		return
@@ -53,11 +65,57 @@ func TestPatternFindsTheLastMatch(t *testing.T) {
 	require.ErrorContains(t, err, "missing closing )")
 }
 
+func TestAFigureIsReadInTheMetricsUnit(t *testing.T) {
+	const whole, apart = `= (.*)`, `= (\S+) (\S+)`
+	for _, c := range []struct {
+		pattern, printed, unit string
+		want                   float64
+		wantErr                string
+	}{
+		{whole, "767 Kbits/sec", "Mbit", 0.767, ""}, {apart, "767 Kbits/sec", "Mbit", 0.767, ""}, {whole, "1.5 MB/s", "Mbit/s", 12, ""},
+		{whole, "-250ms", "s", -0.25, ""}, {apart, "2 KiB", "B", 2048, ""}, {whole, "3 µs", "ms", 0.003, ""}, {whole, "1e3", "ms", 1000, ""},
+		{whole, "12 frames", "frames", 12, ""}, {whole, "5%", "%", 5, ""}, {apart, "12 frames", "ms", 12, ""}, {apart, "12 34", "ms", 12, ""},
+		{whole, "767 Kbits/sec", "", 0, "give the metric a unit"}, {whole, "3 ms", "Mbit", 0, "no number in Mbit"},
+	} {
+		got, err := take(Expression{Text: c.pattern}, c.unit, "x = "+c.printed)
+		if c.wantErr != "" {
+			require.ErrorContains(t, err, c.wantErr)
+		} else {
+			require.NoError(t, err, c.printed)
+		}
+		require.InDelta(t, c.want, got, 0, c.printed)
+	}
+}
+
+func TestTheLastMatchIsThatOfFindingThemAll(t *testing.T) {
+	random := rand.New(rand.NewPCG(23, 2))
+	pick := func(most int, parts ...string) (text string) {
+		for range random.IntN(most) {
+			text += parts[random.IntN(len(parts))]
+		}
+		return text
+	}
+	matched := 0
+	for range 5000 {
+		expression := "(?m)" + pick(6, "a", "é", `(\d+)`, `(a*)`, `(b|ab)?`, "^", "$", `\b`, `\B`, `\A`, ".", " ", "|", `(?i)A`, `\Q1`, `\n`, "x*?")
+		text := []byte(pick(12, "a", "b", "1", "23", " ", "\n", "é", "\xc3", "\xa9"))
+		var want [][]byte
+		if all := regexp.MustCompile(expression).FindAllSubmatch(text, -1); all != nil {
+			want = all[len(all)-1]
+			matched++
+		}
+		got, err := lastMatch(expression, text)
+		require.NoError(t, err)
+		require.Equal(t, fmt.Sprintf("%q", want), fmt.Sprintf("%q", got), "%s in %q", expression, text)
+	}
+	require.Greater(t, matched, 1000)
+}
+
 func FuzzQuery(f *testing.F) {
 	f.Add([]byte("x\n{\"t\": 1}\n[\n1e999\n"))
 	find, _ := Query(".t")
 	f.Fuzz(func(t *testing.T, printed []byte) {
-		if value, err := find(printed); err != nil {
+		if value, err := take(find, "", string(printed)); err != nil {
 			require.Zero(t, value)
 		}
 	})

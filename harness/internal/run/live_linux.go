@@ -87,7 +87,7 @@ func (w *wave) run(ctx context.Context, runs []plan.Run, options Options) ([]out
 
 	outcomes := make([]outcome, len(testbeds))
 	inParallel(len(testbeds), func(i int) { testbeds[i].files.EndCaptures() })
-	inParallel(len(testbeds), func(i int) { outcomes[i] = testbeds[i].close() })
+	inParallel(len(testbeds), func(i int) { outcomes[i] = testbeds[i].close(ctx) })
 	return outcomes, err
 }
 

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -11,15 +12,15 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator/live"
+	"github.com/wale/wale/harness/internal/output"
+	"github.com/wale/wale/harness/internal/round"
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/units"
 )
 
 const (
-	// mostSearched bounds the memory that a command's metrics take.
-	mostSearched = 64 * units.MB
-	tailBytes    = 400
-	tailLines    = 3
+	tailBytes = 400
+	tailLines = 3
 )
 
 // commandOutput is what a command has printed.
@@ -38,9 +39,13 @@ func (t *testbed) keepOutput(index int, command *live.Command) (err error) {
 		return err
 	}
 	result.Output = t.files.Relative(name + ".out")
+	t.outputLimit.add(p.output)
 	if len(planned.Metrics) > 0 {
 		p.errors, err = t.files.Create(name + ".err")
 		result.Errors = t.files.Relative(name + ".err")
+		if err == nil {
+			t.outputLimit.add(p.errors)
+		}
 	} else if _, err = unix.FcntlInt(p.output.Fd(), unix.F_SETFL, unix.O_APPEND); err == nil {
 		p.errors, err = os.OpenFile(fmt.Sprint("/proc/self/fd/", p.output.Fd()), os.O_RDWR|os.O_APPEND, 0)
 		p.reopened = err == nil
@@ -65,7 +70,7 @@ func (t *testbed) failureOf(index int) error {
 	if end == "" {
 		end = lastLines(tail(p.output, io.SeekEnd))
 	}
-	if end != "" {
+	if end != "" && t.outputLimit.kept(p.output)+t.outputLimit.kept(p.errors) == 0 {
 		err = fmt.Errorf("%w, after %q", err, end)
 	}
 	if t.options.Dir != "" {
@@ -90,30 +95,52 @@ func lastLines(end []byte) string {
 	return strings.TrimSpace(strings.Join(lines[max(len(lines)-tailLines, 0):], "\n"))
 }
 
-// takeMetrics comes after the commands have ended.
-func (t *testbed) takeMetrics() {
+// cutOutputs returns a warning for each command that has printed too much.
+func (t *testbed) cutOutputs() (warnings []string) {
 	for i := range t.commands {
-		planned, result := &t.planned.Commands[i], &t.commands[i]
-		if len(planned.Metrics) == 0 || t.printed[i].output == nil {
-			continue
+		if kept := max(t.outputLimit.kept(t.printed[i].output), t.outputLimit.kept(t.printed[i].errors)); kept > 0 {
+			warnings = append(warnings, fmt.Sprintf("command %s printed %s; send the rest to /dev/null or to a file", t.commands[i].Name, beyond(kept)))
 		}
-		text, readErr := io.ReadAll(io.NewSectionReader(t.printed[i].output, 0, int64(mostSearched)+1))
-		if len(text) > int(mostSearched) {
-			readErr = fmt.Errorf("it printed over %v", mostSearched)
-		} else if result.ExitStatus == nil && !result.Background {
-			readErr = errors.New("it was cut off by the end of the run")
-		}
+	}
+	return warnings
+}
+
+func beyond(kept units.Bytes) string {
+	if kept == mostKept {
+		return fmt.Sprintf("more than the %v that are kept", kept)
+	}
+	return fmt.Sprintf("more than the %v that the disk has room to keep", round.TwoDigits(kept))
+}
+
+// takeMetrics comes after the commands have ended. It fails only if ctx ends before it has them all.
+func (t *testbed) takeMetrics(ctx context.Context) error {
+	for i := range t.commands {
+		result := &t.commands[i]
 		found, missing := map[string]float64{}, map[string]string{}
-		for _, m := range planned.Metrics {
-			value, err := 0.0, readErr
-			if err == nil {
-				value, err = m.Find(text)
-			}
-			if err == nil {
+		for _, m := range t.planned.Commands[i].Metrics {
+			value, err := t.takeMetric(ctx, i, m)
+			switch {
+			case err == nil:
 				found[m.Name], result.Metrics = value, &found
-			} else {
+			case errors.Is(err, ctx.Err()):
+				return err
+			default:
 				missing[m.Name], result.Unmeasured = err.Error(), &missing
 			}
 		}
 	}
+	return nil
+}
+
+func (t *testbed) takeMetric(ctx context.Context, index int, m output.Metric) (float64, error) {
+	result, printed := &t.commands[index], t.printed[index].output
+	switch kept := t.outputLimit.kept(printed); {
+	case printed == nil:
+		return 0, errors.New("its output was not kept")
+	case kept > 0:
+		return 0, errors.New("it printed " + beyond(kept))
+	case result.ExitStatus == nil && !result.Background:
+		return 0, errors.New("it was cut off by the end of the run")
+	}
+	return m.Take(ctx, printed)
 }

@@ -28,7 +28,7 @@ type Session struct {
 func Start(planned plan.Run) (*Session, error) {
 	s := &Session{testbed: newTestbed(planned.Drawn(), Options{Capture: runfolder.CaptureOff, Observer: Unobserved{}}), ended: make(chan struct{})}
 	if err := s.testbed.setUpErr; err != nil {
-		s.testbed.close()
+		s.testbed.close(context.Background())
 		return nil, err
 	}
 	s.testbed.measured.Await() // until Stop
@@ -37,7 +37,7 @@ func Start(planned plan.Run) (*Session, error) {
 	go func() {
 		defer close(s.ended)
 		s.err = live.Drive(context.Background(), []*live.Run{s.testbed.live})
-		s.result = s.testbed.close().Run
+		s.result = s.testbed.close(context.Background()).Run
 		if s.result.Verdict == results.Failed {
 			s.err = cmp.Or(s.err, errors.New(s.result.Reason))
 		}

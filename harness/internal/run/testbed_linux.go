@@ -33,6 +33,7 @@ type testbed struct {
 	hosts       map[int]*live.Host // by node
 	commands    []results.Command
 	printed     []commandOutput
+	outputLimit outputLimit
 	controllers controllers
 	// stopSteering has a function for each socket on which the run can be steered.
 	stopSteering []func()
@@ -46,6 +47,7 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 		hosts:    map[int]*live.Host{},
 		commands: make([]results.Command, len(planned.Commands)), printed: make([]commandOutput, len(planned.Commands)),
 	}
+	t.outputLimit.reserve = options.Disk.Reserve()
 	network := emulator.NewNetwork(emulator.Config{}) // for the loop to find stopped
 	err := crash.Catch(func() {
 		t.measured = measure.NewRun(planned, measure.RealPayload, t.memory.Grow)
@@ -130,17 +132,18 @@ func (t *testbed) openGateway() error {
 }
 
 // close removes the hosts and returns the result.
-func (t *testbed) close() outcome {
+func (t *testbed) close(ctx context.Context) outcome {
 	for _, stop := range t.stopSteering {
 		stop()
 	}
 	t.live.Close()
 	t.controllers.close()
-	t.takeMetrics()
+	t.outputLimit.end()
 	for i := range t.printed {
 		t.printed[i].close()
 	}
 	report := t.live.Report()
+	report.Err = cmp.Or(report.Err, t.takeMetrics(ctx))
 	result := conclude(t.planned, t.measured, machine.WithFlags(cmp.Or(t.setUpErr, report.Err)))
 	t.memory.Close()
 	result.Offload, result.Commands = t.planned.Offload, t.commands
@@ -151,6 +154,7 @@ func (t *testbed) close() outcome {
 		result.Outside = g.Outside
 	}
 	assess(&result.Run, report, t.planned.ShortestRTT)
+	result.Warnings = append(result.Warnings, t.cutOutputs()...)
 	interrupted := errors.Is(report.Err, context.Canceled) || errors.Is(report.Err, context.DeadlineExceeded)
 	err := result.save(t.files, !interrupted)
 	return outcome{Run: result.Run, filesErr: err, interrupted: interrupted}

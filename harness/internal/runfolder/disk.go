@@ -58,6 +58,14 @@ func NewDisk(dir string, runs []plan.Run) *Disk {
 	return d
 }
 
+// Reserve returns the room that the figures need, which is none without a Disk.
+func (d *Disk) Reserve() units.Bytes {
+	if d == nil {
+		return 0
+	}
+	return d.reserve
+}
+
 func (d *Disk) room() units.Bytes { return max(store.FreeSpace(d.dir)-d.reserve, 0) }
 
 // Allow refuses for good, so that the captures end at one point of a sweep.

@@ -35,7 +35,7 @@ func (d *decoder) outputMetrics(n *node) (metrics []output.Metric) {
 }
 
 func (d *decoder) outputMetricFields(m *output.Metric) []field {
-	finder := func(key string, compile func(string) (output.Finder, error)) field {
+	finder := func(key string, compile func(string) (output.Expression, error)) field {
 		return custom(key, func(key string, n *node) {
 			var text string
 			d.verbatim(key, &text).read(key, n)
