@@ -2,6 +2,9 @@ package tcp
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"math"
 	"time"
 
 	"github.com/wale/wale/internal/wire"
@@ -33,7 +36,17 @@ func (s *sender) Receive(now units.Time, message []byte) {
 		}
 		s.finishIfClosed(now)
 		s.onHeard(now)
+		if window := s.controller.Window(); window < 1 {
+			s.fail(now, badWindow(window))
+		}
 	}
+}
+
+func badWindow(segments int) error {
+	if segments == math.MinInt {
+		return errors.New("its controller gave a window that is no number; did it convert a NaN or an infinity?")
+	}
+	return fmt.Errorf("its controller gave a window of %d segments, and the least is 1", segments)
 }
 
 // onReset believes only a reset that matches exactly (RFC 5961, section 3).

@@ -12,6 +12,7 @@ import (
 // window; it never reaches into the sender.
 type Controller interface {
 	// Window returns the congestion window in segments, without the inflation of fast recovery.
+	// If it is less than 1 after an ACK, the flow fails.
 	Window() int
 	// OnAck hears every ACK, duplicates included, before recovery acts on it.
 	// The Ack is valid only during the call.

@@ -128,6 +128,9 @@ func (t *flowTrack) set(variable protocols.Variable, value float64) {
 		i = len(t.state)
 		t.state = append(t.state, series.Column{Name: string(variable), Values: slices.Repeat([]float64{series.Absent}, len(t.readings))})
 	}
+	if math.IsInf(value, 0) {
+		value = series.Absent
+	}
 	t.state[i].Values[len(t.readings)-1] = value
 }
 
