@@ -83,6 +83,7 @@ linters:
             - github.com/wale/wale/experiments
             - github.com/wale/wale/harness
             - github.com/wale/wale/internal/plaintext
+            - github.com/wale/wale/internal/signals
           deny:
             - { pkg: github.com/wale/wale, desc: the command holds flags and exit codes only }
         # The steps of the harness, in the order of docs/architecture.md. None imports a later one.
@@ -177,7 +178,7 @@ linters:
     presets: [std-error-handling]
     rules:
       # Drivers own the clock and the I/O.
-      - path: ^(bench|cli|cmd|examples|harness|emulator/live|emulator/capture|internal/livetest|internal/progress|internal/transfer)/
+      - path: ^(bench|cli|cmd|examples|harness|emulator/live|emulator/capture|internal/livetest|internal/progress|internal/signals|internal/transfer)/
         linters: [forbidigo]
 
 formatters:

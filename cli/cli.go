@@ -7,12 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wale/wale/harness"
+	"github.com/wale/wale/internal/plaintext"
+	"github.com/wale/wale/internal/signals"
 )
 
 // exitCode is an error that has been reported already.
@@ -27,7 +27,7 @@ const (
 func (c exitCode) Error() string { return fmt.Sprint("exit status ", int(c)) }
 
 // Main runs the command that os.Args gives, and exits.
-func Main() { os.Exit(int(execute())) }
+func Main() { signals.Exit(int(execute())) }
 
 const exitCodes = "Exit codes: 0 done; 1 a run or an expectation failed; 2 bad input;\n3 this machine cannot run live mode."
 
@@ -46,8 +46,7 @@ func rootCommand() *cobra.Command {
 }
 
 func execute() exitCode {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
+	ctx := handleSignals()
 	understood := false
 	root := rootCommand()
 	root.PersistentPreRun = func(*cobra.Command, []string) { understood = true }
@@ -59,7 +58,7 @@ func execute() exitCode {
 	if errors.Is(err, context.Canceled) {
 		err = errors.New("interrupted")
 	}
-	fmt.Fprintln(os.Stderr, "wale:", err)
+	fmt.Fprintln(os.Stderr, "wale:", plaintext.Lines(err.Error()))
 	switch {
 	case !understood:
 		fmt.Fprintf(os.Stderr, "See `%s --help`.\n", command.CommandPath())

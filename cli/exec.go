@@ -2,12 +2,9 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"os"
-	"os/signal"
 	"strconv"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -50,11 +47,10 @@ func execCommand() *cobra.Command {
 		if len(args) == 0 {
 			execution.Args = []string{cmp.Or(os.Getenv("SHELL"), "/bin/sh")}
 		}
-		ctx, stop := untilSignalled()
-		defer stop()
+		ctx := standInForProgram(command)
 		status, err := harness.Exec(ctx, execution, options)
-		if code, signalled := context.Cause(ctx).(exitCode); signalled { //nolint:errorlint // it is set below, bare
-			return code
+		if ctx.Signal() != 0 {
+			return statusAfter(ctx.Signal())
 		}
 		return cmp.Or(err, error(exitCode(status)))
 	}
@@ -79,25 +75,5 @@ func addSettingFlags(command *cobra.Command, link *[]string) {
 				return nil
 			})
 		}
-	}
-}
-
-// untilSignalled ends with the exit code that a shell gives for the signal. The keys of a
-// terminal reach the program too, and are left to it.
-func untilSignalled() (context.Context, func()) {
-	ctx, cancel := context.WithCancelCause(context.Background())
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGHUP)
-	go func() {
-		for s := range signals {
-			if (s != os.Interrupt && s != syscall.SIGQUIT) || !harness.SharesTerminal() {
-				cancel(exitCode(128 + s.(syscall.Signal)))
-			}
-		}
-	}()
-	return ctx, func() {
-		signal.Stop(signals)
-		close(signals)
-		cancel(nil)
 	}
 }

@@ -28,6 +28,7 @@ func reproduceCommand() *cobra.Command {
 	update := flags.String("update", "", "simulate all, and replace the pages in `DIR`; names then choose what --live runs again")
 	check := flags.String("check", "", "simulate all, and exit 1 if the pages in `DIR` are out of date")
 	addRunFlags(command, &options)
+	flags.BoolVar(&options.Resume, "resume", false, "go on with the folder of --out, and run only what it lacks")
 
 	command.RunE = func(command *cobra.Command, names []string) error {
 		if *check != "" && (*update != "" || *live || len(names) > 0) {

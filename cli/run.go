@@ -13,6 +13,7 @@ import (
 	"github.com/wale/wale/experiments"
 	"github.com/wale/wale/harness"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/internal/plaintext"
 )
 
 func runCommand() *cobra.Command {
@@ -73,7 +74,7 @@ func runCommand() *cobra.Command {
 
 func pointTo(report *harness.Report) {
 	if report.Saved {
-		fmt.Fprintln(os.Stderr, "\nResults are in", report.Dir, "(open report.html)")
+		fmt.Fprintln(os.Stderr, "\nResults are in", plaintext.Line(report.Dir), "(open report.html)")
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/wale/wale/harness/internal/scorepage"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/internal/plaintext"
 	"github.com/wale/wale/internal/spelling"
 )
 
@@ -76,11 +77,7 @@ func (e *Evaluation) Run(ctx context.Context, options Options) (*Scorecard, erro
 	if err := e.check(&options); err != nil {
 		return nil, err
 	}
-	open := func(dir string) (*store.Folder, error) { return store.New(dir, "evaluate") }
-	if options.Resume {
-		open = store.Open
-	}
-	folder, err := open(options.Out)
+	folder, err := options.openOuterFolder("evaluate")
 	if err != nil {
 		return nil, badInput(err)
 	}
@@ -98,7 +95,7 @@ func (e *Evaluation) Run(ctx context.Context, options Options) (*Scorecard, erro
 			err = card.rendered.Add(r.rendered, s.parsed.In(options.Mode).Cases)
 		}
 		if err != nil {
-			_, _ = fmt.Fprintf(options.Log, "The scorecard is not complete. Go on with --resume --out %s\n", folder.Dir)
+			_, _ = fmt.Fprintf(options.Log, "The scorecard is not complete. Go on with --resume --out %s\n", plaintext.Line(options.outerDir))
 			return nil, fmt.Errorf("%s: %w", s.Name(), err)
 		}
 	}

@@ -3,7 +3,6 @@ package harness
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/wale/wale/harness/internal/blame"
@@ -84,7 +83,7 @@ func Exec(ctx context.Context, e Execution, options Options) (status int, err er
 	}
 	for _, warning := range warnings {
 		if warning != "" && options.Log != nil {
-			_, _ = fmt.Fprintln(options.Log, "warning:", warning)
+			options.warn(warning)
 		}
 	}
 	return *result.Commands[0].ExitStatus, nil

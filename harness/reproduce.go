@@ -16,7 +16,6 @@ import (
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/publish"
 	"github.com/wale/wale/harness/internal/slug"
-	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/results"
 )
@@ -78,16 +77,16 @@ type Reproduction struct {
 
 // Reproduce simulates each experiment, and prints its tables as it goes. Those that it does not
 // run live take the live results that are published in the folder earlier, if they still fit.
-// Of the options it uses Out, Jobs, Retries and Log.
+// Of the options it uses Out, Jobs, Retries, Resume and Log.
 func Reproduce(ctx context.Context, papers []Paper, earlier string, tables io.Writer, options Options) (*Reproduction, error) {
-	options = Options{Out: options.Out, Jobs: options.Jobs, Retries: options.Retries, Log: options.Log, Capture: CaptureOff}
+	options = Options{Out: options.Out, Jobs: options.Jobs, Retries: options.Retries, Resume: options.Resume, Log: options.Log, Capture: CaptureOff}
 	if err := options.settle(); err != nil {
 		return nil, badInput(err)
 	}
 	if hasUnusedLive(papers) {
 		options.warn("--live does nothing: none of these experiments has settings for live mode; wale run takes any of them live")
 	}
-	folder, err := store.New(options.Out, "reproduce")
+	folder, err := options.openOuterFolder("reproduce")
 	if err != nil {
 		return nil, badInput(err)
 	}

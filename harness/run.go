@@ -55,6 +55,8 @@ type Options struct {
 	attached bool
 	// isPart is set for one of several scenarios that run under the same options, whose caller warns of unused ones.
 	isPart bool
+	// outerDir, if set, is the folder that the user knows, of which Out is a part.
+	outerDir string
 }
 
 // plainWriter hides that a writer is a terminal.
@@ -134,11 +136,28 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 
 	err = cmp.Or(err, w.err, ctx.Err())
 	r, saveErr := saveReport(w.folder, w.results(), options.Strict)
-	err = cmp.Or(err, firstOf(saveErr))
-	if store.IsFull(err) {
-		err = fmt.Errorf("%w\nThe finished runs are safe. Make room, and go on with --resume --out %s", err, w.folder.Dir)
+	return r, options.adviseIfFull(cmp.Or(err, firstOf(saveErr)), w.folder.Dir)
+}
+
+// openOuterFolder opens Out for a command that runs several scenarios, each into a folder below it.
+func (o *Options) openOuterFolder(name string) (folder *store.Folder, err error) {
+	if o.Resume {
+		folder, err = store.Open(o.Out)
+	} else {
+		folder, err = store.New(o.Out, name)
 	}
-	return r, err
+	if err == nil {
+		o.outerDir = cmp.Or(o.outerDir, folder.Dir)
+	}
+	return folder, err
+}
+
+// adviseIfFull says how to go on with the results folder dir, if an error is for want of room.
+func (o *Options) adviseIfFull(err error, dir string) error {
+	if !store.IsFull(err) {
+		return err
+	}
+	return fmt.Errorf("%w\nThe finished runs are safe. Make room, and go on with --resume --out %s", err, cmp.Or(o.outerDir, dir))
 }
 
 // prepare finds all that is wrong before anything starts: bad input first, then the machine.

@@ -19,6 +19,7 @@ import (
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/progress"
+	"github.com/wale/wale/internal/regularfile"
 )
 
 // sweep is a results folder while its runs are under way. It saves each as it finishes.
@@ -64,8 +65,12 @@ func openSweep(s *scenario.Scenario, runs []plan.Run, options Options) (*sweep, 
 		return nil, nil, badInput(err)
 	}
 	// The results go first: without them, a folder whose disk fills up cannot be resumed.
-	if err = errors.Join(w.folder.SaveResults(w.results()), w.saveFiles(s.Files)); err != nil {
-		return nil, nil, errors.Join(err, w.folder.Close())
+	err = w.folder.SaveResults(w.results())
+	if err == nil {
+		err = w.saveFiles(s.Files)
+	}
+	if err != nil {
+		return nil, nil, errors.Join(options.adviseIfFull(firstOf(err), w.folder.Dir), w.folder.Close())
 	}
 	return w, w.pending(runs, options.Retries), nil
 }
@@ -86,7 +91,7 @@ func (w *sweep) resume(options Options) (err error) {
 	}
 	earlier, err := results.Read(options.Out)
 	if errors.Is(err, results.ErrCutShort) {
-		_, _ = fmt.Fprintf(options.Log, "warning: %v, so the runs that it lacks are done again\n", err)
+		options.warn(fmt.Sprintf("%v, so the runs that it lacks are done again", err))
 		err = nil
 		if earlier == nil {
 			earlier = w.headerOf(options.Out)
@@ -103,12 +108,12 @@ func (w *sweep) resume(options Options) (err error) {
 		return errors.Join(err, w.folder.Close())
 	}
 	if was, is := earlier.Environment.Version, w.header.Environment.Version; was != is {
-		_, _ = fmt.Fprintf(options.Log, "warning: the finished runs are from wale %s, and this is %s\n", was, is)
+		options.warn(fmt.Sprintf("the finished runs are from wale %s, and this is %s", was, is))
 	}
 	w.header.Environment = earlier.Environment
 	for _, run := range earlier.Runs {
 		if cut := series.CutShort(options.Out, &run); len(cut) > 0 {
-			_, _ = fmt.Fprintf(options.Log, "warning: run %s is done again, since its %s is cut short\n", run.ID, cut[0])
+			options.warn(fmt.Sprintf("run %s is done again, since its %s is cut short", run.ID, cut[0]))
 		} else {
 			w.finished[run.Number] = run
 		}
@@ -120,7 +125,9 @@ func (w *sweep) resume(options Options) (err error) {
 // if it has one, still keeps another scenario from replacing its runs.
 func (w *sweep) headerOf(dir string) *results.Results {
 	header := w.header
-	if kept, err := Load(filepath.Join(dir, report.ScenarioFile)); err == nil {
+	path := filepath.Join(dir, report.ScenarioFile)
+	text, _ := regularfile.Read(path) // no text is no scenario
+	if kept, err := Parse(path, text); err == nil {
 		header.Scenario = kept.parsed.In(header.Mode).Resolved
 	}
 	return &header

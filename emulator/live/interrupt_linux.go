@@ -2,13 +2,13 @@ package live
 
 import (
 	"os"
-	"os/signal"
 	"sync/atomic"
 	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator/live/internal/sandbox"
+	"github.com/wale/wale/internal/signals"
 )
 
 // InForeground reports whether a Ctrl-C on this process's terminal reaches it, and so its
@@ -18,17 +18,18 @@ func InForeground() bool { return sandbox.InForeground() }
 // interruptions remembers the last Ctrl-C.
 type interruptions struct{ last atomic.Pointer[time.Time] }
 
+// listen leaves the terminal's keys to an attached command, which gets them too.
 func (i *interruptions) listen() (stop func()) {
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, unix.SIGINT, unix.SIGQUIT)
+	received := make(chan os.Signal, 1)
+	giveBack := signals.BorrowWhile(InForeground, received, unix.SIGINT, unix.SIGQUIT)
 	go func() {
-		for range signals {
+		for range received {
 			i.last.Store(new(time.Now()))
 		}
 	}()
 	return func() {
-		signal.Stop(signals)
-		close(signals)
+		giveBack()
+		close(received)
 	}
 }
 

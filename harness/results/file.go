@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/wale/wale/internal/regularfile"
 )
 
 // Names within a results folder.
@@ -28,7 +30,7 @@ var ErrCutShort = errors.New("it is cut short")
 // With ErrCutShort it returns the runs before the cut too, unless that is in the header.
 func Read(dir string) (*Results, error) {
 	path := filepath.Join(dir, FileName)
-	data, err := os.ReadFile(path)
+	data, err := regularfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +79,7 @@ func (r *Results) addLooseRuns(dir string) {
 	}
 	for _, path := range paths {
 		var run Run
-		data, err := os.ReadFile(filepath.Join(dir, path))
+		data, err := regularfile.Read(filepath.Join(dir, path))
 		if err != nil || json.Unmarshal(data, &run) != nil || run.ID != filepath.Base(filepath.Dir(path)) {
 			continue
 		}

@@ -15,3 +15,12 @@ func Line(s string) string {
 		return r
 	}, s)
 }
+
+// Lines is Line for each line of a text.
+func Lines(s string) string {
+	lines := strings.Split(s, "\n")
+	for i, line := range lines {
+		lines[i] = Line(line)
+	}
+	return strings.Join(lines, "\n")
+}

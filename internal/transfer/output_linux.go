@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/wale/wale/internal/signals"
 	"github.com/wale/wale/units"
 )
 
@@ -22,6 +23,8 @@ type output struct {
 	// hidden is a free name beside path, and isHidden says whether the file has it.
 	hidden   string
 	isHidden bool
+	// dismiss takes back the removal of that name if a signal ends the process.
+	dismiss func()
 }
 
 func createOutput(path string, overwrite bool) (*output, error) {
@@ -47,6 +50,7 @@ func createOutput(path string, overwrite bool) (*output, error) {
 		return nil, &fs.PathError{Op: "create", Path: path, Err: err}
 	}
 	o.file = os.NewFile(uintptr(fd), path)
+	o.dismiss = signals.AtExit(func() { _ = os.Remove(o.hidden) })
 	return o, nil
 }
 
@@ -99,4 +103,5 @@ func (o *output) close() {
 	if o.isHidden {
 		_ = os.Remove(o.hidden)
 	}
+	o.dismiss()
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/wale/wale/harness/internal/steer"
+	"github.com/wale/wale/internal/signals"
 )
 
 const (
@@ -66,7 +67,9 @@ func (h *history) list(ctx context.Context, ask Asker, request steer.Request, ou
 func (h *history) draw(ctx context.Context, ask Asker, request steer.Request, in, out *os.File) error {
 	keys := make(chan byte)
 	if before, err := term.MakeRaw(int(in.Fd())); err == nil {
-		defer func() { _ = term.Restore(int(in.Fd()), before) }()
+		restore := func() { _ = term.Restore(int(in.Fd()), before) }
+		defer signals.AtExit(restore)()
+		defer restore()
 		go func() { // it ends with the process
 			for key := make([]byte, 1); ; keys <- key[0] {
 				if _, err := in.Read(key); err != nil {
@@ -76,7 +79,9 @@ func (h *history) draw(ctx context.Context, ask Asker, request steer.Request, in
 		}()
 	}
 	_, _ = io.WriteString(out, enterScreen)
-	defer func() { _, _ = io.WriteString(out, leaveScreen) }()
+	leave := func() { _, _ = io.WriteString(out, leaveScreen) }
+	defer signals.AtExit(leave)()
+	defer leave()
 
 	var notice string
 	for ticks := time.Tick(period); ; {

@@ -1,12 +1,17 @@
 package run
 
 import (
+	"cmp"
+	"fmt"
 	"time"
 
 	"github.com/wale/wale/emulator/live"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
 )
+
+// longDrain is how long a user at the terminal waits for a drain before hearing of it.
+const longDrain = 2 * time.Second
 
 // leastPatience outlasts a few timeouts of a TCP that delivers what a command has left.
 const leastPatience = 3 * time.Second
@@ -38,8 +43,10 @@ func (t *testbed) addCommand(index int) error {
 	}
 	if !planned.Background {
 		t.measured.Await()
+		explainWait := t.waitExplainer(command.Attached)
 		command.Drain = &live.Drain{Patience: leastPatience + 2*t.planned.Host(planned.Host).LongestRTT, OnProgress: func(left live.Backlog, over bool) {
 			result.CutOffBytes, result.CutOffPackets = left.Stream, left.Datagrams
+			explainWait(left)
 			if over {
 				t.measured.Done()
 			}
@@ -67,4 +74,19 @@ func environmentOf(params results.Value) []string {
 		}
 	}
 	return env
+}
+
+// waitExplainer returns a function that hears a drain's progress, and tells the user once if that takes long.
+func (t *testbed) waitExplainer(isAttached bool) func(left live.Backlog) {
+	var began time.Time
+	explains := isAttached
+	return func(left live.Backlog) {
+		began = cmp.Or(began, time.Now())
+		if explains && time.Since(began) > longDrain {
+			explains = false
+			// The loop must not wait for a terminal.
+			go t.options.Observer.OnWarning(fmt.Sprintf(
+				"the program has ended; waiting for what it left on its way (bytes of TCP: %d, other packets: %d). Ctrl-C gives that up", left.Stream, left.Datagrams))
+		}
+	}
 }

@@ -23,6 +23,9 @@ const (
 	longestSimStep = 10 * time.Second
 )
 
+// simPatience is how long a run may take to stop. One that does not, as with a controller that loops, is left behind.
+const simPatience = 300 * time.Millisecond
+
 // simDriver runs in virtual time, which any machine can.
 type simDriver struct{}
 
@@ -32,6 +35,8 @@ func (simDriver) Run(ctx context.Context, runs []plan.Run, options Options) erro
 	for _, planned := range runs {
 		options.Observer.OnWorkAdded(planned.Duration)
 	}
+	heard := &revocable{Observer: options.Observer}
+	options.Observer = heard
 	var workers sync.WaitGroup
 	var taken atomic.Int64
 	for range min(cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)), len(runs)) {
@@ -46,8 +51,42 @@ func (simDriver) Run(ctx context.Context, runs []plan.Run, options Options) erro
 			}
 		})
 	}
-	workers.Wait()
+	done := make(chan struct{})
+	go func() {
+		workers.Wait()
+		close(done)
+	}()
+	select {
+	case <-done:
+	case <-ctx.Done():
+	}
+	select {
+	case <-done:
+	case <-time.After(simPatience):
+		heard.revoke()
+	}
 	return nil
+}
+
+// revocable is an observer that can be told to hear no more results.
+type revocable struct {
+	Observer
+	mutex   sync.RWMutex
+	revoked bool
+}
+
+func (r *revocable) OnResult(result results.Run, filesErr error) {
+	r.mutex.RLock()
+	defer r.mutex.RUnlock()
+	if !r.revoked {
+		r.Observer.OnResult(result, filesErr)
+	}
+}
+
+func (r *revocable) revoke() {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.revoked = true
 }
 
 func simulate(ctx context.Context, planned plan.Run, options Options, memory *machine.MemoryShare) {

@@ -17,6 +17,7 @@ import (
 	"github.com/wale/wale/harness/internal/series"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/internal/signals"
 	"github.com/wale/wale/units"
 )
 
@@ -50,6 +51,7 @@ type Folder struct {
 	config   Config
 	id       string
 	earlier  string                   // where an earlier try's files are, if any
+	dismiss  func()                   // takes back the return to them if a signal ends the process
 	captures map[string]*capture.File // by path
 	missed   int64                    // by the captures
 	outputs  []*os.File
@@ -66,18 +68,24 @@ func Open(id string, config Config) *Folder {
 	f.errs = append(f.errs, os.RemoveAll(aside)) // after a SIGKILL
 	if err := os.Rename(f.path(""), aside); !errors.Is(err, fs.ErrNotExist) && f.noting(err) == nil {
 		f.earlier = aside
+		f.dismiss = signals.AtExit(func() { _ = f.restoreEarlier() })
 	}
 	return f
 }
 
 // keepOneTry goes back to the earlier try, if there is one and this one did not finish.
 func (f *Folder) keepOneTry(finished bool) error {
-	switch {
-	case f.earlier == "":
+	if f.earlier == "" {
 		return nil
-	case finished:
+	}
+	f.dismiss()
+	if finished {
 		return os.RemoveAll(f.earlier)
 	}
+	return f.restoreEarlier()
+}
+
+func (f *Folder) restoreEarlier() error {
 	return errors.Join(os.RemoveAll(f.path("")), os.Rename(f.earlier, f.path("")))
 }
 

@@ -5,13 +5,13 @@ import (
 	"encoding/csv"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/internal/regularfile"
 )
 
 // tailSize holds any row.
@@ -51,7 +51,7 @@ func CutShort(resultsDir string, run *results.Run) (names []string) {
 
 // endsWith reports whether the last row is whole, and has the keys and that first figure.
 func (f File) endsWith(dir string, keys []string, first float64) bool {
-	file, err := os.Open(filepath.Join(dir, f.Name))
+	file, err := regularfile.Open(filepath.Join(dir, f.Name))
 	if err != nil {
 		return true
 	}

@@ -12,6 +12,7 @@ import (
 	"strconv"
 
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/internal/regularfile"
 )
 
 // File is one of the files in a run's folder.
@@ -112,7 +113,7 @@ func (r *Reader) load(dir string, f File) (contents, error) {
 	if last := r.last[f.Name]; last.path == c.path {
 		return last, nil
 	}
-	file, err := os.Open(c.path)
+	file, err := regularfile.Open(c.path)
 	if os.IsNotExist(err) {
 		return c, nil
 	} else if err != nil {

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/harness/internal/slug"
+	"github.com/wale/wale/internal/signals"
 	"github.com/wale/wale/internal/sudo"
 )
 
@@ -23,6 +24,8 @@ const lockName = ".lock"
 type Folder struct {
 	Dir  string
 	lock *os.File
+	// dismiss takes back what is to be done if a signal ends the process before Close.
+	dismiss func()
 }
 
 // New makes the chosen folder, which must be empty if it exists. If none is chosen, it makes
@@ -80,6 +83,7 @@ func Open(dir string) (*Folder, error) {
 		return nil, errors.Join(fmt.Errorf("another process is writing to the results folder %s", dir), file.Close())
 	}
 	f := &Folder{Dir: dir, lock: file}
+	f.dismiss = signals.AtExit(func() { f.handOver(".") })
 	f.handOver(".")
 	return f, nil
 }
@@ -87,6 +91,7 @@ func Open(dir string) (*Folder, error) {
 // Close lets other processes have the folder.
 func (f *Folder) Close() error {
 	f.handOver(".")
+	f.dismiss()
 	return f.lock.Close()
 }
 
@@ -138,6 +143,7 @@ func (f *Folder) Save(name string, write func(io.Writer) error) error {
 	}
 	defer root.Close()
 	_ = root.Remove(name + Partial)
+	defer signals.AtExit(func() { _ = root.Remove(name + Partial) })()
 	var file *os.File
 	if err = root.MkdirAll(filepath.Dir(name), 0o777); err == nil {
 		file, err = root.OpenFile(name+Partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"os/signal"
 	"runtime"
 	"strconv"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/wale/wale/emulator/live/internal/exitstatus"
+	"github.com/wale/wale/internal/signals"
 )
 
 // parentVariable tells a process that Reexec started it. It holds the parent's ID, so that
@@ -47,10 +47,10 @@ func Reexec(others uintptr) (exitCode int, err error) {
 		cmd.SysProcAttr.GidMappings = everyID("gid_map")
 		cmd.SysProcAttr.GidMappingsEnableSetgroups = true
 	}
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM, unix.SIGHUP)
-	defer close(signals)
-	defer signal.Stop(signals)
+	// One that is ignored stays so, in the new process too.
+	received := make(chan os.Signal, 4)
+	defer close(received)
+	defer signals.Borrow(received, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM, unix.SIGHUP)()
 
 	runtime.LockOSThread() // Pdeathsig fires when the thread that forked ends
 	defer runtime.UnlockOSThread()
@@ -59,7 +59,7 @@ func Reexec(others uintptr) (exitCode int, err error) {
 		return 0, reexecErr
 	}
 	go func() {
-		for s := range signals {
+		for s := range received {
 			_ = cmd.Process.Signal(s)
 		}
 	}()

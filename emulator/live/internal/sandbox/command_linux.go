@@ -67,7 +67,7 @@ func (h Host) runOnThisThread(ctx context.Context, c Command) (status int, err e
 
 // supervised returns the supervisor that will run the script.
 func (c Command) supervised(timingAddress string) *exec.Cmd {
-	s := supervisor{Linger: c.Linger, Timing: timingAddress}
+	s := supervisor{Linger: c.Linger, Attached: c.Attached, Timing: timingAddress}
 	// Without this, or the same in /etc/host.conf, glibc finds only the first of a name's two addresses.
 	variables := append([]string{"RESOLV_MULTI=on"}, c.Env...)
 	if user, isSudo := sudo.Invoker(); isSudo {

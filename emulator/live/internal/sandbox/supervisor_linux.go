@@ -16,6 +16,7 @@ import (
 
 	"github.com/wale/wale/emulator/live/internal/exitstatus"
 	"github.com/wale/wale/emulator/live/internal/privilege"
+	"github.com/wale/wale/internal/signals"
 )
 
 const (
@@ -35,7 +36,9 @@ const (
 type supervisor struct {
 	Variables int
 	Linger    bool
-	User      *syscall.Credential
+	// Attached is set for a command that shares wale's terminal, and so ignores the signals that wale was started to ignore.
+	Attached bool
+	User     *syscall.Credential
 	// Timing is the address of the socket that hears of the script's start and end.
 	Timing string
 }
@@ -59,8 +62,13 @@ func (s supervisor) command(variables, shellArgs []string) *exec.Cmd {
 // supervise returns the shell's exit status. It opens no descriptor that the shell would inherit,
 // and leaves it all of those that wale was given.
 func (s supervisor) supervise(variables, shellArgs []string) (status int) {
-	signals, stop := make(chan os.Signal, 8), make(chan os.Signal, 1)
-	signal.Notify(signals, unix.SIGINT, unix.SIGQUIT, unix.SIGTSTP, unix.SIGCONT, unix.SIGWINCH, unix.SIGHUP, unix.SIGTERM)
+	received, stop := make(chan os.Signal, 8), make(chan os.Signal, 1)
+	notify := signal.Notify
+	if s.Attached {
+		signals.KeepIgnored()
+		notify = signals.Notify
+	}
+	notify(received, unix.SIGINT, unix.SIGQUIT, unix.SIGTSTP, unix.SIGCONT, unix.SIGWINCH, unix.SIGHUP, unix.SIGTERM)
 	signal.Notify(stop, stopSignal)
 	// A container that masks parts of /proc forbids this, which only ps and pkill mind.
 	ownProc := unix.Mount("proc", "/proc", "proc", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "") == nil
@@ -78,7 +86,7 @@ func (s supervisor) supervise(variables, shellArgs []string) (status int) {
 		return 127
 	}
 	reportTiming(s.Timing, startedMessage)
-	go forwardSignals(signals, shell.Process.Pid)
+	go forwardSignals(received, shell.Process.Pid)
 	exited, allGone := make(chan int, 1), make(chan struct{})
 	go reap(shell.Process.Pid, exited, allGone)
 
@@ -108,8 +116,8 @@ func (s supervisor) supervise(variables, shellArgs []string) (status int) {
 
 // forwardSignals passes the terminal's signals to a program that has made a process group of its own.
 // Started by a shell, it would have led the terminal's group already, and so stayed in it.
-func forwardSignals(signals <-chan os.Signal, program int) {
-	for s := range signals {
+func forwardSignals(received <-chan os.Signal, program int) {
+	for s := range received {
 		if group, _ := unix.Getpgid(program); group == program && s != unix.SIGTERM {
 			_ = unix.Kill(-group, s.(unix.Signal))
 		}
