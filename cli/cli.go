@@ -41,7 +41,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetHelpFunc(printHelp)
 	root.AddCommand(runCommand(), listCommand(), showCommand(), checkCommand(), schemaCommand(), reportCommand(),
-		evaluateCommand(), reproduceCommand(), modelCommand(), fitCommand(), execCommand(), setCommand(), watchCommand(), sendCommand(), recvCommand(), doctorCommand(), versionCommand(), manCommand())
+		evaluateCommand(), reproduceCommand(), modelCommand(), fitCommand(), execCommand(), upCommand(), shellCommand(), setCommand(), watchCommand(), sendCommand(), recvCommand(), doctorCommand(), versionCommand(), manCommand())
 	return root
 }
 

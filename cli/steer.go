@@ -10,36 +10,45 @@ import (
 	"github.com/wale/wale/harness"
 )
 
-func addLinkFlags(command *cobra.Command) *harness.RunningLink {
-	link, flags := &harness.RunningLink{}, command.Flags()
-	flags.IntVar(&link.PID, "pid", 0, "the `PROCESS` of the emulation, if you run several")
-	flags.StringVar(&link.Between, "link", "", "the link between the nodes `A,B`; A,B,2 is a parallel one (default: the slowest)")
-	flags.StringVar(&link.From, "from", "", "only the direction that leaves this `NODE` (default: both)")
-	return link
+func addPIDFlag(command *cobra.Command) *int {
+	return command.Flags().Int("pid", 0, "the `PROCESS` of the emulation, as your shell gave it, if you run several")
+}
+
+// addLinkFlags returns a function that gives the links, once the flags have been read.
+func addLinkFlags(command *cobra.Command) func() harness.RunningLink {
+	pid, flags := addPIDFlag(command), command.Flags()
+	links := flags.StringArray("link", nil, "the link between the nodes `A,B`, a parallel one as A,B,2, or all links of a node A; may be repeated (default: the slowest)")
+	from := flags.String("from", "", "only the directions that leave this `NODE`; without --link, on all its links")
+	return func() harness.RunningLink { return harness.RunningLink{PID: *pid, Between: strings.Join(*links, " "), From: *from} }
 }
 
 func setCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "set [KEY=VALUE...]",
-		Short: "Change a running link, or take it down, and print its settings",
-		Long: "Change a running link, or take it down, and print its settings. It works inside `wale exec`,\n" +
-			"and from another terminal of the same user. The results record each change.\n\nKeys:" + settableKeys(),
-		Example: "  wale set delay=80ms loss=2%\n  wale set --from server rate=1Mbit\n  wale set down=true",
+		Short: "Change running links, partition the network or kill a command, and print the state",
+		Long: "Change running links, partition the network or kill a command, and print the state. It works\n" +
+			"inside a command, and from another terminal of the same user. The results record each change.\n\n" +
+			"Keys of links:" + settableKeys(harness.LinkSettings()) + "\n\nKeys of the whole network:" + settableKeys(harness.NetworkSettings()),
+		Example: "  wale set delay=80ms loss=2%\n  wale set --from server rate=1Mbit\n  wale set --link us,eu --link us,ap down=true\n" +
+			"  wale set partition=us,eu\n  wale set kill=etcd-us\n  wale set --reset --json",
 	}
-	link := addLinkFlags(command)
+	link, steering := addLinkFlags(command), harness.Steering{Log: os.Stderr}
+	command.Flags().BoolVar(&steering.Reset, "reset", false, "go back to the scenario's settings: of the links named, or else of all links and partitions")
+	command.Flags().BoolVar(&steering.JSON, "json", false, "print the state as JSON")
 	command.RunE = func(_ *cobra.Command, args []string) error {
-		lines, err := link.Set(strings.Join(args, " "))
-		fmt.Print(lines)
+		steering.Settings = strings.Join(args, " ")
+		state, err := link().Steer(steering)
+		fmt.Print(state)
 		return err
 	}
 	return command
 }
 
 // settableKeys has a line for each, which starts with its line break.
-func settableKeys() (lines string) {
-	for _, setting := range harness.LinkSettings() {
+func settableKeys(settings []harness.LinkSetting) (lines string) {
+	for _, setting := range settings {
 		if setting.CanSet {
-			lines += fmt.Sprintf("\n  %-8s %s", setting.Key, strings.ReplaceAll(setting.Help, "`", ""))
+			lines += fmt.Sprintf("\n  %-9s %s", setting.Key, strings.ReplaceAll(setting.Help, "`", ""))
 		}
 	}
 	return lines
@@ -55,7 +64,7 @@ func watchCommand() *cobra.Command {
 	}
 	link := addLinkFlags(command)
 	command.RunE = func(command *cobra.Command, _ []string) error {
-		return link.Watch(command.Context(), os.Stdin, os.Stdout)
+		return link().Watch(command.Context(), os.Stdin, os.Stdout)
 	}
 	return command
 }

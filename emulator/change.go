@@ -32,6 +32,11 @@ func (l *Link) SetRate(rate units.Rate) {
 	})
 }
 
+// SetBuffer changes the limit of the queue for the packets that arrive from now on.
+func (l *Link) SetBuffer(buffer Buffer) {
+	l.change(func(units.Time) { l.config.Buffer = buffer })
+}
+
 // SetDelay changes the delay of packets that leave the transmitter from now on. Unless the
 // link reorders, they do not overtake those before them. Routes stay as they are.
 // It ends a delay trace.
@@ -52,7 +57,7 @@ func (l *Link) SetLoss(loss lossmodule.Model) {
 
 // SetDown has the link drop all that enters it or comes out of it, until it is up again. Routes stay as they are.
 func (l *Link) SetDown(down bool) {
-	l.change(func(units.Time) { l.down = down })
+	l.change(func(units.Time) { l.down, l.mayCut = down, down || l.to.unheard != nil })
 	if onCarrier := l.from.onCarrier; onCarrier != nil {
 		onCarrier(slices.IndexFunc(l.from.edges, func(e edge) bool { return e.link == l }), !down)
 	}

@@ -94,3 +94,32 @@ func TestAFurtherAddressLeadsToItsNodeByTheBestRoute(t *testing.T) {
 		require.Equal(t, []time.Duration{ms, ms}, []time.Duration{out, back})
 	}
 }
+
+func TestAfterItsPortsAreReboundOnlyTheNewOneReachesANode(t *testing.T) {
+	n := newPhoneNetwork()
+	reply := func(to uint16) (arrived wire.IP) {
+		n.phone.SetOutlet(func(_ units.Time, p *emulator.Packet) { arrived = slices.Clone(p.Data) })
+		ip := wire.PutIP(make([]byte, 100), wire.ProtoUDP, n.server.Addr(), n.phone.Addr())
+		_, body, _ := ip.Transport()
+		wire.PutUDP(body, port, to)
+		ip.Seal()
+		n.server.Inject(ip)
+		n.Clock().RunUntil(n.Clock().Now().Add(time.Second))
+		return arrived
+	}
+	old := uint16(port)
+	for range 3 {
+		n.phone.RebindPorts()
+		_, seen := n.send(n.phone, n.server, n.phone.Addr(), n.server.Addr())
+		public, _, _ := seen.EndPorts()
+		require.Equal(t, n.phone.Addr(), seen.Src())
+		require.True(t, wire.IPv4(seen).Intact())
+
+		answer := reply(public)
+		_, inside, _ := answer.EndPorts()
+		require.EqualValues(t, port, inside)
+		require.True(t, wire.IPv4(answer).Intact())
+		require.Nil(t, reply(old))
+		old = public
+	}
+}

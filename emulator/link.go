@@ -93,6 +93,8 @@ type Link struct {
 	line        delayLine
 
 	down bool
+	// mayCut is set while it is down or leads into a partition.
+	mayCut bool
 
 	counters LinkCounters
 	usage    usageMeter
@@ -174,7 +176,7 @@ func (l *Link) arrive(now units.Time, p *Packet) {
 
 func (l *Link) admit(now units.Time, p *Packet) {
 	l.counters.Arrived++
-	if (l.down || l.config.Policer.Rate > 0) && l.refuses(now, p) {
+	if (l.mayCut || l.config.Policer.Rate > 0) && l.refuses(now, p) {
 		return
 	}
 	var handling Handling
@@ -212,10 +214,10 @@ func (l *Link) admit(now units.Time, p *Packet) {
 // refuses reports whether it has dropped a packet before its queue.
 func (l *Link) refuses(now units.Time, p *Packet) bool {
 	switch {
-	case l.down:
+	case l.cuts(p):
 		l.counters.DroppedDown++
 		l.network.drop(p, LinkDown)
-	case !l.policed.admits(now, p.Size(), l.config.Policer):
+	case l.config.Policer.Rate > 0 && !l.policed.admits(now, p.Size(), l.config.Policer):
 		l.counters.DroppedPolicer++
 		l.network.drop(p, Policed)
 	default:
@@ -281,11 +283,12 @@ func (l *Link) deliver(now units.Time) {
 	l.catchUp(now)
 	for l.line.nextDue() <= now {
 		p := l.line.pop()
-		if l.down && l.refuses(now, p) {
+		if l.mayCut && l.cuts(p) && l.refuses(now, p) {
 			continue
 		}
 		l.counters.Delivered++
 		l.counters.DeliveredBytes += p.Size()
+		l.to.lastArrival = l
 		l.to.arrive(now, p)
 	}
 	l.timer.Set(l.nextDelivery())

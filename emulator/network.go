@@ -36,7 +36,7 @@ const (
 	Expired                     // its TTL ran out
 	TooBig                      // it is larger than a link's MTU, and may not be cut up
 	Policed                     // a link's policer had no tokens for it
-	LinkDown                    // a link was down
+	LinkDown                    // a link was down, or led into a partition
 )
 
 // Config holds the settings of a whole network. The zero value is ready for use.
@@ -68,12 +68,16 @@ type Network struct {
 	gateway *Node // nil for none
 	pinned  map[[2]end]*route
 	added   map[netip.Addr]*Node // by AddAddr
+	detours map[detourKey]*routeTree
 }
 
 // NewNetwork returns a network without nodes.
 func NewNetwork(config Config) *Network {
 	config.MTU = max(cmp.Or(config.MTU, DefaultMTU), leastMTU)
-	return &Network{config: config, pool: packetPool{mtu: int(config.MTU), onGrow: config.OnGrow}}
+	return &Network{
+		config: config, pool: packetPool{mtu: int(config.MTU), onGrow: config.OnGrow},
+		pinned: map[[2]end]*route{}, detours: map[detourKey]*routeTree{},
+	}
 }
 
 // Clock returns the clock that drives the network.
@@ -128,6 +132,14 @@ func (n *Network) Connect(a, b *Node, forward, reverse LinkConfig) *Link {
 // SetGateway makes a node the destination of the IPv4 packets that are for no node and no group.
 func (n *Network) SetGateway(node *Node) { n.gateway = node }
 
+// NodeFor returns the node that has an address, or else the gateway if that takes it, or nil.
+func (n *Network) NodeFor(addr netip.Addr) *Node {
+	if node := n.nodeAt(addr); node != nil || addr.Is6() || isGroup(addr) {
+		return node
+	}
+	return n.gateway
+}
+
 func (n *Network) nodeAt(addr netip.Addr) *Node {
 	bytes := addr.As16()
 	index := int(bytes[14])<<8 + int(bytes[15]) - 1
@@ -135,7 +147,7 @@ func (n *Network) nodeAt(addr netip.Addr) *Node {
 		return n.added[addr]
 	}
 	node := n.nodes[index]
-	if node.Addr() == addr || node.Addr6() == addr || node.InterfaceOf(addr) != anyInterface || (node.isBehindNAT() && PublicSubnet().Contains(addr)) {
+	if node.Addr() == addr || node.Addr6() == addr || node.InterfaceOf(addr) != anyInterface || (node.nat != nil && PublicSubnet().Contains(addr)) {
 		return node
 	}
 	return nil

@@ -19,12 +19,17 @@ type Node struct {
 	edges   []edge
 	// inbound[i] is the link on which node i sends toward this node. Found on first use.
 	inbound []*Link
+	isHost  bool
+	// unheard is set for the nodes, by index, that a partition keeps it from hearing. It is nil for none.
+	unheard []bool
+	// lastArrival is the link that brought the latest packet.
+	lastArrival *Link
 
 	sockets   *portTable
 	outlet    func(now units.Time, p *Packet)
 	tap       PacketFunc
-	noise     *noise    // nil for none
-	public    wire.Addr // zero unless it is behind a NAT
+	noise     *noise // nil for none
+	nat       *nat   // nil for none
 	onCarrier func(index int, up bool)
 
 	fragments wire.Reassembler
@@ -81,6 +86,11 @@ func (n *Node) Inject(packet []byte) bool { return n.InjectInto(nil, packet) }
 
 // InjectInto is Inject for a packet that joins a cohort, unless that is nil.
 func (n *Node) InjectInto(cohort *Cohort, packet []byte) bool {
+	return n.InjectOn(anyInterface, cohort, packet)
+}
+
+// InjectOn is InjectInto for a packet that leaves by one of the Interfaces, or for -1 by whichever its addresses choose.
+func (n *Node) InjectOn(index int, cohort *Cohort, packet []byte) bool {
 	ip, ok := wire.ParseIP(packet)
 	if !ok || len(packet) > n.network.pool.mtu {
 		return false
@@ -89,13 +99,13 @@ func (n *Node) InjectInto(cohort *Cohort, packet []byte) bool {
 	p.Data = p.Data[:copy(p.Data, packet)]
 	p.join(cohort)
 	destination := n.network.nodeAt(ip.Dst())
-	if destination == nil && n != n.network.gateway && !ip.IsV6() && !isGroup(ip.Dst()) {
-		destination = n.network.gateway
+	if destination == nil && n != n.network.gateway {
+		destination = n.network.NodeFor(ip.Dst())
 	}
 	if destination != nil || !isGroup(ip.Dst()) || len(n.edges) == 0 {
-		n.network.pin(p, n, destination)
-		if n.isBehindNAT() && ip.Src() == n.Addr() {
-			wire.IPv4(p.Data).TranslateSrc(n.public)
+		n.network.pin(p, n, index, destination)
+		if n.nat != nil && ip.Src() == n.Addr() {
+			n.nat.translateOutward(p.Data)
 		}
 		n.originate(n.network.clock.now, p, destination)
 	} else {
@@ -136,7 +146,7 @@ func (n *Node) originate(now units.Time, p *Packet, destination *Node) {
 
 // accept takes a packet that is for this node.
 func (n *Node) accept(now units.Time, p *Packet) {
-	if n.isBehindNAT() && !n.translateInward(p) {
+	if n.nat != nil && !n.translateInward(p) {
 		n.network.drop(p, Unroutable)
 		return
 	}

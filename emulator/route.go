@@ -31,8 +31,8 @@ func (c cost) plus(d cost) cost {
 	return cost{hops: c.hops + d.hops, delay: c.delay + d.delay, tiebreak: c.tiebreak + d.tiebreak}
 }
 
-func (c cost) less(d cost) bool {
-	return cmp.Or(cmp.Compare(c.hops, d.hops), cmp.Compare(c.delay, d.delay), cmp.Compare(c.tiebreak, d.tiebreak)) < 0
+func (c cost) compare(d cost) int {
+	return cmp.Or(cmp.Compare(c.hops, d.hops), cmp.Compare(c.delay, d.delay), cmp.Compare(c.tiebreak, d.tiebreak))
 }
 
 // Path returns the links that a packet takes from n to another node, or nil if there is no
@@ -55,17 +55,22 @@ func (n *Node) follow(to *Node, next func(at *Node) *Link) []*Link {
 
 func (n *Node) nextHop(destination *Node) *Link {
 	if destination.inbound == nil {
-		destination.inbound = destination.findRoutes(func(*Link) bool { return true })
+		destination.inbound = destination.findRoutes(func(*Link) bool { return true }).next
 	}
 	return destination.inbound[n.index]
 }
 
+// routeTree has, for each node, the link on which it sends toward one destination, and the cost from there.
+type routeTree struct {
+	next  []*Link
+	costs []cost
+}
+
 // findRoutes searches breadth first from n. Hops count most, so a node's cost is final
 // by the time that the search reaches it.
-func (n *Node) findRoutes(usable func(*Link) bool) (inbound []*Link) {
+func (n *Node) findRoutes(usable func(*Link) bool) *routeTree {
 	nodes := len(n.network.nodes)
-	inbound = make([]*Link, nodes)
-	costs := make([]cost, nodes)
+	inbound, costs := make([]*Link, nodes), make([]cost, nodes)
 	for frontier := []*Node{n}; len(frontier) > 0; frontier = frontier[1:] {
 		near := frontier[0]
 		for _, e := range near.edges {
@@ -77,10 +82,10 @@ func (n *Node) findRoutes(usable func(*Link) bool) (inbound []*Link) {
 			if unseen {
 				frontier = append(frontier, far)
 			}
-			if unseen || through.less(costs[far.index]) {
+			if unseen || through.compare(costs[far.index]) < 0 {
 				inbound[far.index], costs[far.index] = e.link.reverse, through
 			}
 		}
 	}
-	return inbound
+	return &routeTree{next: inbound, costs: costs}
 }

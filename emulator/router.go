@@ -23,7 +23,7 @@ func (n *Node) arrive(now units.Time, p *Packet) {
 func (n *Node) forward(now units.Time, p *Packet) {
 	var link *Link
 	if p.route != nil {
-		link = p.route.next[n.index]
+		link = p.route.nextHop(n, p.source)
 	} else if p.destination != nil {
 		link = n.nextHop(p.destination)
 	}
@@ -31,8 +31,8 @@ func (n *Node) forward(now units.Time, p *Packet) {
 		n.sendOn(now, p, link)
 		return
 	}
-	// No route starts here, so the packet has not left its source. A gateway would say so.
-	if len(n.edges) > 0 {
+	// No route starts here, so the packet has not left its source. A gateway would say so, unless another interface has one.
+	if len(n.edges) > 0 && p.route == nil {
 		n.edges[0].link.to.sendICMPError(now, p, wire.NoRoute, 0)
 	}
 	n.network.drop(p, Unroutable)
@@ -86,7 +86,7 @@ func (n *Node) sendInPieces(now units.Time, whole wire.IP, to *Node) {
 	for offset, more, room := 0, whole != nil, n.pathMTU(to); more; more = offset > 0 {
 		piece := n.network.pool.get()
 		piece.Data, offset = whole.PutOwnFragment(piece.Data[:room], n.lastID, offset)
-		n.network.pin(piece, n, to)
+		n.network.pin(piece, n, anyInterface, to)
 		n.originate(now, piece, to)
 	}
 }
@@ -120,7 +120,7 @@ func (n *Node) reply(now units.Time, p *Packet, put func(b []byte) wire.IP) bool
 		return false
 	}
 	reply.Data = written
-	n.network.pin(reply, n, p.source)
+	n.network.pin(reply, n, anyInterface, p.source)
 	n.originate(now, reply, p.source)
 	return true
 }

@@ -40,6 +40,14 @@ type LinkSetting struct {
 	CanSet bool
 }
 
+// NetworkSettings returns the keys of a change of the whole network.
+func NetworkSettings() (all []LinkSetting) {
+	for _, setting := range scenario.FaultSettings() {
+		all = append(all, LinkSetting(setting))
+	}
+	return all
+}
+
 // LinkSettings returns them all.
 func LinkSettings() (all []LinkSetting) {
 	for _, setting := range scenario.LinkSettings() {

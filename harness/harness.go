@@ -49,16 +49,22 @@ func Parse(source string, text []byte, overrides ...string) (*Scenario, error) {
 
 // Load is Parse for a file.
 func Load(path string, overrides ...string) (*Scenario, error) {
+	text, err := readScenario(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, text, overrides...)
+}
+
+// readScenario reads one byte more than a scenario may have, for the reader to refuse.
+func readScenario(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, badInput(err)
 	}
 	defer file.Close()
 	text, err := io.ReadAll(io.LimitReader(file, int64(scenario.MaxFileSize)+1))
-	if err != nil {
-		return nil, badInput(err)
-	}
-	return Parse(path, text, overrides...)
+	return text, badInput(err)
 }
 
 // Schema returns the JSON Schema of a scenario file, with the protocols, queues and loss models that are registered.

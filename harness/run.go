@@ -57,6 +57,8 @@ type Options struct {
 	isPart bool
 	// outerDir, if set, is the folder that the user knows, of which Out is a part.
 	outerDir string
+	// wayIn, if set, is told how to reach a network that is kept up.
+	wayIn io.Writer
 }
 
 // plainWriter hides that a writer is a terminal.
@@ -85,7 +87,7 @@ func (o *Options) settle() error {
 	}
 	if o.Log == nil {
 		o.Log = io.Discard
-	} else if o.attached {
+	} else if o.attached || o.wayIn != nil {
 		o.Log = plainWriter{o.Log}
 	}
 	return nil
@@ -125,7 +127,11 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 		Dir: w.folder.Dir, Jobs: options.Jobs, Retries: options.Retries, Capture: runfolder.Capture(options.Capture), Observer: w, Attached: options.attached,
 		Disk: runfolder.NewDisk(w.folder.Dir, pending),
 	}
-	w.note(chosen.Disk.Forecast(pending, chosen.Capture))
+	if options.wayIn != nil {
+		chosen.OnUp = func(c *plan.Case) { _, _ = io.WriteString(options.wayIn, wayIn(s.parsed.Name, c)) }
+	} else { // its duration is known
+		w.note(chosen.Disk.Forecast(pending, chosen.Capture))
+	}
 	for goesOn := true; goesOn; pending, goesOn = w.moreRepeats(planned.Runs, options.Retries) {
 		if err = driver.Run(ctx, pending, chosen); err != nil {
 			break

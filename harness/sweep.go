@@ -175,7 +175,7 @@ func (w *sweep) saveFiles(files scenario.Files) error {
 // OnResult implements run.Observer. If a run cannot be saved, no other could be either.
 func (w *sweep) OnResult(result results.Run, filesErr error) {
 	err := filesErr
-	if err == nil && result.Changes != nil {
+	if err == nil && result.WasSteered() {
 		var text []byte
 		if text, err = scenario.Format(w.scenario.Replay(&result)); err == nil {
 			err = w.folder.SaveBytes(report.ReplayFile(&result), text)

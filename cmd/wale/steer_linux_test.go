@@ -19,7 +19,7 @@ func TestSetChangesTheLinkFromInsideAndTheReplayDoesTheSame(t *testing.T) {
 		"[ -e replaying ] || wale set delay=20ms jitter=0; sleep 1; ask udp server:7; [ -e replaying ] || wale set --from server rate=2Mbit")
 	require.Zero(t, code, output)
 	requireCrossings(t, output, 1)
-	require.Contains(t, output, "client → server: 50Mbit, delay 20ms, loss 0%\nserver → client: 100Mbit, delay 20ms, loss 0%\n")
+	require.Regexp(t, `client → server: 50Mbit, delay 20ms, loss 0%, buffer of .*\nserver → client: 100Mbit, delay 20ms, loss 0%, buffer of `, output)
 	changes := runsIn(t, dir)[0].Changes
 	require.Len(t, changes, 3)
 	require.Equal(t, "server {rate: 2Mbit}", changes[2].From+" "+changes[2].Settings.String())
@@ -33,8 +33,9 @@ func TestSetChangesTheLinkFromInsideAndTheReplayDoesTheSame(t *testing.T) {
 func TestSetRefusesWhatALinkCannotTake(t *testing.T) {
 	dir := liveFolder(t, "")
 	for setting, want := range map[string]string{
-		"rate=1Mbit": "start it with one", "dealy=1ms": `did you mean "delay"?`, "delay": "such as delay=80ms", "loss=2": "2%",
-		"--link=a,b": "choose from client,server", "--from=a": "a is at neither end",
+		"dealy=1ms": `did you mean "delay"?`, "delay": "such as delay=80ms", "loss=2": "2%",
+		"--link=client,client": "choose from client,server", "--link=client,sever": `did you mean "server"?`, "--from=clint": `did you mean "client"?`,
+		"partition=sever": `did you mean "server"?`, "kill=nothing": `command "nothing"`, "heal=false": "can only be true",
 	} {
 		output, code := invoke(dir, "exec", "wale", "set", setting)
 		require.Equal(t, 2, code, output)
@@ -54,7 +55,7 @@ func TestOnlyItsOwnUserSteersAnEmulation(t *testing.T) {
 		hold as_user
 		as_user wale set || true
 		touch over; wait`)
-	require.Equal(t, 2, strings.Count(output, "no emulation of yours is running; start one"), output)
+	require.Regexp(t, `(?s)no emulation of yours is running; start one.*is another user's.*was started without sudo`, output)
 	require.Equal(t, 2, strings.Count(output, "client → server: unlimited, delay 7ms"), output)
 	require.NotContains(t, output, "delay 9ms")
 	require.Contains(t, output, "status 2")

@@ -3,6 +3,7 @@ package live
 import (
 	"fmt"
 	"os"
+	"syscall"
 	"time"
 
 	"github.com/wale/wale/emulator"
@@ -20,14 +21,21 @@ type Command struct {
 	Args []string
 	// Env holds NAME=value pairs, which are added to this process's environment.
 	Env []string
+	// PrivateEnv is like Env, but kept from the eyes of other users.
+	PrivateEnv []string
 	// Dir is the working directory; empty means this process's.
 	Dir string
+	// Input is standard input; nil is an empty one. With Terminal, it becomes the controlling terminal.
+	Input    *os.File
+	Terminal bool
 	// Output takes standard output and standard error; nil discards them.
 	Output *os.File
 	// Errors, if set, takes standard error in the place of Output.
 	Errors *os.File
 	// Attached gives it this process's standard streams and terminal instead.
 	Attached bool
+	// Signals go to all its processes. They may be SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGSTOP, SIGCONT and SIGKILL.
+	Signals <-chan syscall.Signal
 	// Linger has a script that succeeds last until all that it started has ended too.
 	Linger bool
 	Start  units.Time
@@ -63,6 +71,11 @@ func (h *Host) AddCommand(c Command) {
 	}).Set(c.Start)
 }
 
+// StartCommand has the host run c at once, whatever its Start and After are. It is for the loop, in a run that has programs.
+func (h *Host) StartCommand(c Command) {
+	h.run.commands.Go(func() { h.runCommand(c) })
+}
+
 // runCommand lasts from a command's start to the end of its drain.
 func (h *Host) runCommand(c Command) {
 	r := h.run
@@ -90,8 +103,8 @@ func (h *Host) runCommand(c Command) {
 func (h *Host) execute(c Command) (int, error) {
 	r := h.run
 	script := sandbox.Command{
-		Script: c.Script, Args: c.Args, Env: c.Env, Dir: c.Dir,
-		Output: c.Output, Errors: c.Errors, Attached: c.Attached, Linger: c.Linger,
+		Script: c.Script, Args: c.Args, Env: c.Env, PrivateEnv: c.PrivateEnv, Dir: c.Dir, Signals: c.Signals,
+		Input: c.Input, Terminal: c.Terminal, Output: c.Output, Errors: c.Errors, Attached: c.Attached, Linger: c.Linger,
 	}
 	if c.OnStart != nil {
 		script.OnStart = func() { r.Post(func() { c.OnStart(r.now()) }) }

@@ -2,6 +2,7 @@ package live
 
 import (
 	"fmt"
+	"net/netip"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -9,12 +10,16 @@ import (
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/internal/offload"
 	"github.com/wale/wale/internal/ring"
+	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
 
 // A device may bring in so many frames, or packets in them, before others get their turn. With much
 // less, the clock would run ahead of a fast sender's packets while they wait in the TUN.
 const frameBudget, packetBudget = 32, 512
+
+// anyLink is the link of a device whose packets take the route of their addresses.
+const anyLink = -1
 
 // device moves packets between a host's TUN and its node.
 //
@@ -26,6 +31,12 @@ type device struct {
 	run  *Run
 	fd   int
 	name string
+	// index is the kernel's, and link that of the node's interface, or anyLink.
+	index, link int
+	// hasIPv6 is false if the kernel lacks it, or the MTU is under 1280 bytes.
+	hasIPv6 bool
+	// addresses are those whose packets keep to its link.
+	addresses []netip.Addr
 	// wasDown is set once it has lost its carrier, after which the kernel may drop what it sends.
 	wasDown bool
 	watch   *watch
@@ -49,7 +60,7 @@ type device struct {
 }
 
 func newDevice(h *Host, fd int, name string) *device {
-	d := &device{host: h, run: h.run, fd: fd, name: name, backlogSince: units.Never}
+	d := &device{host: h, run: h.run, fd: fd, name: name, link: anyLink, backlogSince: units.Never}
 	d.takeFunc, d.watch = d.take, h.run.watch(fd, 0, d.onReadable)
 	d.watch.keepsClock = true
 	if h.run.config.Offload {
@@ -170,11 +181,39 @@ func (d *device) timeFrame(frame []byte, since units.Time) (entry units.Time) {
 
 func (d *device) take(packet []byte) {
 	d.taken++
+	if d.host.config.Peers != nil && d.refuseBeyond(packet) {
+		return
+	}
 	d.run.pickup.Add(d.waited)
 	d.tap(d.sentAt, packet)
-	if !d.host.node.InjectInto(d.host.cohortOf(packet), packet) {
+	if !d.host.node.InjectOn(d.link, d.host.cohortOf(packet), packet) {
 		d.refused++
 	}
+}
+
+// refuseBeyond answers at once a packet that the default route took, and that nothing leads on. It reports whether it did.
+// A program that asks for the outside thus fails as fast as without that route, and leaves no trace in the figures.
+func (d *device) refuseBeyond(packet []byte) bool {
+	ip, isIP := wire.ParseIP(packet)
+	if !isIP {
+		return false
+	}
+	to := ip.Dst()
+	if emulator.Subnet().Contains(to) || emulator.Subnet6().Contains(to) || !to.IsGlobalUnicast() || d.run.network.NodeFor(to) != nil {
+		return false
+	}
+	d.host.triedBeyond = true
+	refusal := wire.PutICMPError(make([]byte, d.host.mtu), wire.NoNetwork, ip, to, 0)
+	if refusal == nil {
+		return true
+	}
+	if d.joiner != nil {
+		d.flush()
+		d.joiner.Begin(refusal)
+		refusal = d.joiner.Take()
+	}
+	_, _ = write(d.fd, refusal)
+	return true
 }
 
 // deliver writes a packet to the TUN, which counts what it fails to take. With offload, it

@@ -154,6 +154,15 @@ func (w *forwarder) addressOf(alias string) (netip.Addr, error) {
 	}
 	w.aliases[name] = addr
 	h.run.extraNames += fmt.Sprintln(addr, alias)
+	for _, other := range h.run.hosts {
+		if other == h || !other.hasSeveralInterfaces() {
+			continue
+		}
+		addRoutes := func(t *routeTable) { t.addLike(hostPrefix(addr), addr) }
+		if err := other.Enter(func() error { return other.withRoutes(addRoutes) }); err != nil {
+			return addr, err
+		}
+	}
 	return addr, netAdminStep("giving the gateway an address for "+alias, h.Enter(func() error {
 		loopback, err := netlink.LinkByName("lo")
 		if err != nil {

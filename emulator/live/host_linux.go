@@ -25,9 +25,9 @@ type HostConfig struct {
 	// Programs prepares for sockets that Enter makes.
 	Programs bool
 	// Peers are the nodes that programs may talk to. If there are any, a node with several links
-	// gets a device for each, and the host sees its links go down.
+	// gets a device for each, the host sees its links go down, and it has a default route.
 	Peers []*emulator.Node
-	// Rebinds lets it answer peers that have had one.
+	// Rebinds lets a gateway to the outside answer peers that have had one. Other hosts always can.
 	Rebinds bool
 	// Tap, if set, sees each packet as it leaves or enters the host.
 	Tap emulator.PacketFunc
@@ -40,7 +40,9 @@ type Host struct {
 	mtu       units.Bytes
 	config    HostConfig
 	namespace namespace.Network
-	// device is the first of the devices, and the only one that endpoints use.
+	// interfaces are the devices that programs use, one for each link, or else one for all.
+	interfaces []*device
+	// device is the one that flows use: the only interface, or else one of their own.
 	device  *device
 	devices []*device
 	sockets map[socketKey]*socket
@@ -50,6 +52,8 @@ type Host struct {
 	// It is nil if the host has no command that is drained.
 	datagrams   *emulator.Cohort
 	hasCommands bool
+	// triedBeyond is set once a program has sent to an address that the network does not lead to.
+	triedBeyond bool
 	// ownListeners are those that were there before any command.
 	ownListeners []netip.AddrPort
 	// tunings each have a routing table.
@@ -72,14 +76,13 @@ func (r *Run) AddHost(node *emulator.Node, config HostConfig) (*Host, error) {
 			count = max(len(node.Interfaces()), 1)
 		}
 		for index := range count {
-			fd, err := r.openTUN(deviceNameOf(index))
+			d, err := h.addDevice(deviceNameOf(index))
 			if err != nil {
 				return err
 			}
-			h.fds = append(h.fds, fd)
-			h.devices = append(h.devices, newDevice(h, fd, deviceNameOf(index)))
-			h.device = h.devices[0]
+			h.interfaces = append(h.interfaces, d)
 		}
+		h.device = h.interfaces[0]
 		if err := h.configureKernel(); err != nil {
 			return err
 		}
@@ -98,6 +101,17 @@ func (r *Run) AddHost(node *emulator.Node, config HostConfig) (*Host, error) {
 	return h, err
 }
 
+// addDevice works on the calling thread's namespace.
+func (h *Host) addDevice(name string) (*device, error) {
+	fd, err := h.run.openTUN(name)
+	if err != nil {
+		return nil, err
+	}
+	d := newDevice(h, fd, name)
+	h.fds, h.devices = append(h.fds, fd), append(h.devices, d)
+	return d, nil
+}
+
 func (h *Host) expectKernel() {
 	for _, d := range h.devices {
 		d.expectKernel()
@@ -108,7 +122,7 @@ func (h *Host) expectKernel() {
 // the host for good; goroutines that it starts run outside.
 func (h *Host) Enter(f func() error) error { return h.namespace.Do(f) }
 
-// openSocket returns a socket of the host, which closes with it.
+// openSocket returns a socket for a flow of the host, which closes with it.
 func (h *Host) openSocket(kind, protocol int) (fd int, err error) {
 	err = h.namespace.Do(func() (err error) {
 		fd, err = unix.Socket(unix.AF_INET, kind|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, protocol)
@@ -120,7 +134,7 @@ func (h *Host) openSocket(kind, protocol int) (fd int, err error) {
 		return 0, privilege.Step{Doing: "opening a socket"}.Failed(err)
 	}
 	h.fds = append(h.fds, fd)
-	return fd, nil
+	return fd, h.keepToBestRoute(fd)
 }
 
 func (h *Host) close() {

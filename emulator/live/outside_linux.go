@@ -51,7 +51,7 @@ func (h *Host) openOutside() error {
 	r.network.SetGateway(h.node)
 	r.extraNames += machineNames()
 	for _, other := range r.hosts {
-		if err := other.namespace.Do(func() error { return other.routeOutside(other == h) }); err != nil {
+		if err := other.namespace.Do(func() error { return other.routeOutside(h.node) }); err != nil {
 			return privilege.Step{Doing: "routing to the outside", Needs: privilege.NetAdmin, Explain: explainReadOnly}.Failed(err)
 		}
 	}
@@ -104,16 +104,10 @@ func (h *Host) startSlirp() error {
 }
 
 // routeOutside works on the calling thread's namespace.
-func (h *Host) routeOutside(isGateway bool) error {
-	device, err := netlink.LinkByName(deviceName)
-	if err != nil {
-		return err
-	}
-	route := func(prefix netip.Prefix, link netlink.Link, via net.IP) error {
-		return netlink.RouteAdd(&netlink.Route{LinkIndex: link.Attrs().Index, Dst: ipNet(prefix), Gw: via})
-	}
-	if !isGateway {
-		return h.routeOnEach(netip.PrefixFrom(netip.IPv4Unspecified(), 0))
+func (h *Host) routeOutside(gateway *emulator.Node) error {
+	if h.node != gateway {
+		anywhere := netip.IPv4Unspecified()
+		return h.withRoutes(func(t *routeTable) { t.addLike(everywhere(anywhere), gateway.Addr()) })
 	}
 	slirp, err := netlink.LinkByName(slirpDevice)
 	if err != nil {
@@ -122,13 +116,17 @@ func (h *Host) routeOutside(isGateway bool) error {
 	errs := []error{sysctl.Set("net.ipv4.ip_forward", "1"), sysctl.Set("net.ipv4.conf."+slirpDevice+".proxy_arp", "1"),
 		sysctl.Set("net.ipv4.neigh."+slirpDevice+".proxy_delay", "0")}
 	// Many a real network lies within the nodes' subnet. Its two halves lead out, but for the nodes.
-	for _, node := range h.run.network.Nodes() {
-		errs = append(errs, route(netip.PrefixFrom(node.Addr(), 32), device, nil))
-	}
+	errs = append(errs, h.withRoutes(func(t *routeTable) {
+		t.addNodes()
+		if h.config.Rebinds {
+			t.addOn(h.device, emulator.PublicSubnet(), h.node.Addr(), firstTable)
+		}
+	}))
 	half := emulator.Subnet().Addr().As4()
 	for _, third := range []byte{0, 128} {
 		half[2] = third
-		errs = append(errs, route(netip.PrefixFrom(netip.AddrFrom4(half), emulator.Subnet().Bits()+1), slirp, net.ParseIP(slirpRouter)))
+		prefix := netip.PrefixFrom(netip.AddrFrom4(half), emulator.Subnet().Bits()+1)
+		errs = append(errs, netlink.RouteAdd(&netlink.Route{LinkIndex: slirp.Attrs().Index, Dst: ipNet(prefix), Gw: net.ParseIP(slirpRouter)}))
 	}
 	return cmp.Or(errs...)
 }

@@ -3,7 +3,6 @@ package live
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
 	"slices"
 	"time"
 
@@ -54,6 +53,11 @@ func (h *Host) tuneSocket(fd int, tuning TCPTuning) error {
 	if tuning == (TCPTuning{}) && !h.hasTCPDefaults {
 		return nil
 	}
+	return h.markSocket(fd, tuning)
+}
+
+// markSocket gives it a routing table that has the tuning, and leads to the device of flows.
+func (h *Host) markSocket(fd int, tuning TCPTuning) error {
 	if !slices.Contains(h.tunings, tuning) {
 		table := firstTuningTable + len(h.tunings)
 		if err := h.namespace.Do(func() error { return h.addTuningTable(table, tuning) }); err != nil {
@@ -64,19 +68,11 @@ func (h *Host) tuneSocket(fd int, tuning TCPTuning) error {
 	return netAdminStep("marking a socket", unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_MARK, firstTuningTable+slices.Index(h.tunings, tuning)))
 }
 
-func (h *Host) addTuningTable(table int, tuning TCPTuning) (err error) {
-	for index, d := range h.devices {
-		device, findErr := netlink.LinkByName(d.name)
-		if findErr != nil {
-			return findErr
-		}
-		route := &netlink.Route{
-			LinkIndex: device.Attrs().Index, Dst: ipNet(netip.PrefixFrom(netip.IPv4Unspecified(), 0)), Table: table, Priority: index, Scope: netlink.SCOPE_LINK,
-		}
-		tuning.applyTo(route)
-		err = cmp.Or(err, netlink.RouteAdd(route))
-	}
+func (h *Host) addTuningTable(table int, tuning TCPTuning) error {
+	own := h.node.Addr()
+	route := &netlink.Route{LinkIndex: h.device.index, Dst: ipNet(everywhere(own)), Src: own.AsSlice(), Table: table, Scope: netlink.SCOPE_LINK}
+	tuning.applyTo(route)
 	rule := netlink.NewRule()
 	rule.Mark, rule.Table = uint32(table), table
-	return cmp.Or(err, netlink.RuleAdd(rule))
+	return cmp.Or(netlink.RouteAdd(route), netlink.RuleAdd(rule))
 }

@@ -60,32 +60,33 @@ func (r *Run) openTUN(name string) (int, error) {
 	return fd, nil
 }
 
-// setUpDevice gives one of the calling thread's devices an address of each version, and brings it up.
-func (h *Host) setUpDevice(name string, v4, v6 netip.Prefix) (netlink.Link, error) {
-	device, err := netlink.LinkByName(name)
+// setUpDevice brings up one of the calling thread's devices.
+func (h *Host) setUpDevice(d *device) error {
+	device, err := netlink.LinkByName(d.name)
 	if err != nil {
-		return nil, privilege.Step{Doing: "finding the TUN device"}.Failed(err)
+		return privilege.Step{Doing: "finding the TUN device"}.Failed(err)
 	}
 	h.run.tune("a long device queue", netlink.LinkSetTxQLen(device, deviceQueue))
 	// The machine's default discipline might pace or drop.
 	h.run.tune("a device without a queue discipline",
 		netlink.QdiscReplace(&netlink.GenericQdisc{QdiscType: "noqueue", QdiscAttrs: netlink.QdiscAttrs{LinkIndex: device.Attrs().Index, Parent: netlink.HANDLE_ROOT}}))
-	if err := cmp.Or(
+	err = cmp.Or(
 		netAdminStep("setting the device's MTU", netlink.LinkSetMTU(device, int(h.mtu))),
-		netAdminStep("giving the device its address", addAddress(device, v4)),
 		netAdminStep("bringing the device up", netlink.LinkSetUp(device)),
-	); err != nil {
-		return nil, err
-	}
-	if hasIPv6(device) {
-		h.run.tune("an IPv6 address", addAddress(device, v6))
-	}
-	return device, nil
+	)
+	d.index, d.hasIPv6 = device.Attrs().Index, sysctl.Get("net.ipv6.conf."+d.name+".disable_ipv6") == "0"
+	return err
 }
 
-// hasIPv6 is false if the kernel lacks it, or the device's MTU is under 1280 bytes.
-func hasIPv6(device netlink.Link) bool {
-	return sysctl.Get("net.ipv6.conf."+device.Attrs().Name+".disable_ipv6") == "0"
+// addAddresses gives a device that is up an address of each version that it has.
+func (h *Host) addAddresses(d *device, v4, v6 netip.Prefix) error {
+	device := &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: d.index, Name: d.name}}
+	if d.hasIPv6 {
+		err := addAddress(device, v6)
+		h.run.tune("an IPv6 address", err)
+		d.hasIPv6 = err == nil
+	}
+	return netAdminStep("giving the device its address", addAddress(device, v4))
 }
 
 func addAddress(device netlink.Link, address netip.Prefix) error {
@@ -105,15 +106,17 @@ func netAdminStep(doing string, err error) error {
 
 // setUpFirstDevice brings up the calling thread's first device, with the addresses of the node, and loopback.
 func (h *Host) setUpFirstDevice() error {
-	device, err := h.setUpDevice(deviceName, netip.PrefixFrom(h.node.Addr(), emulator.Subnet().Bits()), netip.PrefixFrom(h.node.Addr6(), emulator.Subnet6().Bits()))
-	if err := cmp.Or(err, netAdminStep("bringing loopback up", RaiseLoopback())); err != nil {
+	if err := h.setUpDevice(h.device); err != nil {
 		return err
 	}
-	index := device.Attrs().Index
+	v4, v6 := netip.PrefixFrom(h.node.Addr(), emulator.Subnet().Bits()), netip.PrefixFrom(h.node.Addr6(), emulator.Subnet6().Bits())
+	if err := cmp.Or(h.addAddresses(h.device, v4, v6), netAdminStep("bringing loopback up", RaiseLoopback())); err != nil {
+		return err
+	}
 	// On other hosts the default route serves these. They go where the kernel keeps IPv6's.
 	for _, groups := range []string{"224.0.0.0/4", "255.255.255.255/32"} {
 		h.run.tune("a route for multicast and broadcast", netlink.RouteAdd(&netlink.Route{
-			LinkIndex: index, Dst: ipNet(netip.MustParsePrefix(groups)), Scope: netlink.SCOPE_LINK, Table: unix.RT_TABLE_LOCAL,
+			LinkIndex: h.device.index, Dst: ipNet(netip.MustParsePrefix(groups)), Scope: netlink.SCOPE_LINK, Table: unix.RT_TABLE_LOCAL,
 		}))
 	}
 	return nil

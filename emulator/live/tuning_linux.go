@@ -36,11 +36,7 @@ func (h *Host) configureKernel() error {
 		group = user.GID
 	}
 	for _, d := range h.devices {
-		// No link-local address, and nothing that a host would send by itself.
-		for _, s := range []setting{{"addr_gen_mode", "1"}, {"router_solicitations", "0"}, {"disable_ipv6", "0"}} {
-			s.name = "net.ipv6.conf." + d.name + "." + s.name
-			h.run.tune(s.name, sysctl.Set(s.name, s.value))
-		}
+		h.keepQuiet(d)
 	}
 	for _, s := range []setting{
 		// Programs get ping and the low ports without privileges, and an answer to every probe.
@@ -70,6 +66,14 @@ func (h *Host) configureKernel() error {
 		}
 	}
 	return nil
+}
+
+// keepQuiet gives a device no link-local address, and nothing that a host would send by itself.
+func (h *Host) keepQuiet(d *device) {
+	for _, s := range []setting{{"addr_gen_mode", "1"}, {"router_solicitations", "0"}, {"disable_ipv6", "0"}} {
+		s.name = "net.ipv6.conf." + d.name + "." + s.name
+		h.run.tune(s.name, sysctl.Set(s.name, s.value))
+	}
 }
 
 func explainReadOnly(cause error) string {

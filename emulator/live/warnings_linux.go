@@ -66,15 +66,14 @@ func (h *Host) whyNothingLeft() (cause error) {
 		failed, _ := procnet.TCP.Sum("AttemptFails")
 		unclaimed, _ := procnet.UDP.Sum("NoPorts")
 		accepted, _ := procnet.TCP.Sum("PassiveOpens")
-		unrouted, _ := procnet.IP.Sum("OutNoRoutes")
 		loopback, err := netlink.LinkByName("lo")
 		switch {
+		case h.triedBeyond:
+			cause = explanation(advice.ReachAddress, "A program on "+name+" tried an address outside the network")
 		case accepted == 0 && failed+unclaimed > 0:
 			cause = explanation(advice.ForwardLocalhost, "A program on "+name+" tried localhost, which is that host's own")
 		case err == nil && loopback.Attrs().Statistics.TxPackets > 0:
 			cause = explanation(advice.ServeOnAnotherHost, "Programs on "+name+" talked over its own loopback, which has no limits; run the server on another host")
-		case unrouted > 0:
-			cause = explanation(advice.ReachAddress, "A program on "+name+" tried an address outside the network")
 		default:
 			cause = errUnknownCause
 		}

@@ -6,6 +6,7 @@ package results
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/wale/wale/units"
@@ -136,6 +137,10 @@ type Run struct {
 	Outside  bool     `json:"outside,omitempty"`
 	// Changes are those that were made to links from outside the scenario, while it ran.
 	Changes []Change `json:"changes,omitempty"`
+	// Faults are the changes of the whole network, whether the scenario had them or not.
+	Faults []Fault `json:"faults,omitempty"`
+	// CutShort is set if the run was steered and then interrupted. Its figures are those up to then.
+	CutShort bool `json:"cut_short,omitempty"`
 	// Warnings are about what ran, but hardly as meant.
 	Warnings []string `json:"warnings,omitempty"`
 
@@ -154,6 +159,20 @@ type Change struct {
 	Parallel int `json:"parallel,omitempty"`
 	// Settings are as in a scenario's changes.
 	Settings Value `json:"settings"`
+}
+
+// Fault is a partition, its end, or an action on a command.
+type Fault struct {
+	At Seconds `json:"at_s"`
+	// Settings are as under a scenario's top-level changes.
+	Settings Value `json:"settings"`
+	// Steered is set if it came from outside the scenario.
+	Steered bool `json:"steered,omitempty"`
+}
+
+// WasSteered reports whether anything was changed from outside the scenario.
+func (r *Run) WasSteered() bool {
+	return r.Changes != nil || slices.ContainsFunc(r.Faults, func(f Fault) bool { return f.Steered })
 }
 
 // Phase is a stretch of a run. All its counters and rates cover just that, so a link's Held is
@@ -196,6 +215,10 @@ type Command struct {
 	Output string `json:"output,omitempty"`
 	// ExitStatus is absent if the run ended first.
 	ExitStatus *int `json:"exit_status,omitempty"`
+	// Killed is set if a change ended it on purpose, by kill or stop. Restarts counts how often one started it again;
+	// ExitStatus, Killed and Elapsed are then of the last time.
+	Killed   bool `json:"killed,omitempty"`
+	Restarts int  `json:"restarts,omitempty"`
 	// Start is when it began, after any wait, and Elapsed the time from then to its exit.
 	Start   *Seconds `json:"start_s,omitempty"`
 	Elapsed *Seconds `json:"elapsed_s,omitempty"`

@@ -74,7 +74,7 @@ func New(text string) (*Network, error) {
 // Close removes the network, and returns what it carried and the verdict. It may be called again.
 func (n *Network) Close() (results.Run, error) { return n.session.Stop() }
 
-// Change sets rate, delay, loss or jitter on the direction of a link from one node to its neighbour.
+// Change sets the rate, the delay or another setting of the direction of a link from one node to its neighbour.
 // They are written as in a scenario's changes, or for wale set: Change("server", "base", "rate=2Mbit loss=1%").
 func (n *Network) Change(from, to, settings string) error {
 	change, err := scenario.ParseChange(settings)

@@ -14,12 +14,14 @@ const (
 	PortClosed
 	TooBig
 	TimeExceeded
+	// NoNetwork is one that Linux passes on to a connected UDP socket too, over IPv4.
+	NoNetwork
 )
 
 // The ICMP type and code of each reason (RFC 792 and RFC 4443).
 var (
-	typeAndCode4 = [...]uint16{NoRoute: 3<<8 | 1, PortClosed: 3<<8 | 3, TooBig: 3<<8 | 4, TimeExceeded: 11 << 8}
-	typeAndCode6 = [...]uint16{NoRoute: 1<<8 | 3, PortClosed: 1<<8 | 4, TooBig: 2 << 8, TimeExceeded: 3 << 8}
+	typeAndCode4 = [...]uint16{NoRoute: 3<<8 | 1, PortClosed: 3<<8 | 3, TooBig: 3<<8 | 4, TimeExceeded: 11 << 8, NoNetwork: 3<<8 | 9}
+	typeAndCode6 = [...]uint16{NoRoute: 1<<8 | 3, PortClosed: 1<<8 | 4, TooBig: 2 << 8, TimeExceeded: 3 << 8, NoNetwork: 1 << 8}
 )
 
 const (

@@ -174,11 +174,11 @@ func (p IP) Seal() {
 	sealBody(body, protocol, p.addresses())
 }
 
-// HasPort reports whether a TCP or UDP packet is from or to a port. Of a fragmented one, only the first piece of IPv4 tells.
-func (p IP) HasPort(port uint16) bool {
-	_, body, isFragment := p.Transport()
-	if len(body) < 4 || (isFragment && (p.IsV6() || binary.BigEndian.Uint16(p[6:])&offsetBits != 0)) {
-		return false
+// EndPorts returns the source and destination ports of a TCP or UDP packet. Of a fragmented one, only the first piece has them.
+func (p IP) EndPorts() (src, dst uint16, ok bool) {
+	protocol, body, isFragment := p.Transport()
+	if (protocol != ProtoTCP && protocol != ProtoUDP) || len(body) < portsSize || (isFragment && p.fragmentHeader().offset > 0) {
+		return 0, 0, false
 	}
-	return binary.BigEndian.Uint16(body) == port || binary.BigEndian.Uint16(body[2:]) == port
+	return binary.BigEndian.Uint16(body), binary.BigEndian.Uint16(body[2:]), true
 }

@@ -37,6 +37,8 @@ type Chart struct {
 	Series []Series
 	// Shapes explains the points' shapes, if they stand for something other than their series.
 	Shapes []string
+	// Events are in order.
+	Events []Event
 }
 
 // Series is a line, points, or both.
@@ -101,6 +103,9 @@ func (c *Chart) draw(canvas vg.CanvasSizer, legend legend) {
 	p.Add(grid)
 	for i, s := range c.Series {
 		p.Add(seriesPlotter{s, c, i})
+	}
+	if len(c.Events) > 0 {
+		p.Add(eventPlotter(c.Events))
 	}
 	c.X.apply(&p.X)
 	c.Y.apply(&p.Y)

@@ -31,6 +31,10 @@ type Run struct {
 	// Nodes and Flows are in the order of the plan.
 	Nodes []*emulator.Node
 	Flows []*Flow
+	// OnAction acts on a command, or says what state of it leaves nothing to do. A driver that runs commands sets it.
+	OnAction func(scenario.CommandAction) (whyNot string)
+	// Partitions are those in force.
+	Partitions plan.Partitions
 
 	planned   plan.Run
 	receivers []*emulator.Node // by flow, and apart from them to spare each packet two cache misses
@@ -39,8 +43,12 @@ type Run struct {
 	sampler   *sampler
 	phases    []*phase
 	sessions  map[int]*sessions // by direction
-	changed   map[int]*scenario.Direction
+	changed   map[int]*changedLink
 	steered   []results.Change
+	faults    []results.Fault
+	warnings  []string
+	// plannedPartitions are those that would be in force, had nobody steered.
+	plannedPartitions plan.Partitions
 
 	traffic     map[stream]*traffic // nil without programs
 	lastStream  stream
@@ -51,7 +59,7 @@ type Run struct {
 // NewRun builds the network of a run that has been Drawn. The run ends early by stopping the network's clock.
 // OnGrow is the network's.
 func NewRun(planned plan.Run, bytes Payload, onGrow func(units.Bytes)) *Run {
-	r := &Run{planned: planned, sessions: map[int]*sessions{}, changed: map[int]*scenario.Direction{}}
+	r := &Run{planned: planned, sessions: map[int]*sessions{}, changed: map[int]*changedLink{}}
 	config := emulator.Config{SkipChecksums: bytes == BlankPayload, OnDrop: r.onDrop, OnDeliver: r.onDeliver, OnGrow: onGrow}
 	if planned.HasPrograms() {
 		r.traffic, config.OnSend = map[stream]*traffic{}, r.onSend
@@ -186,6 +194,7 @@ func (r *Run) Result() results.Run {
 	planned, end := r.planned, r.Network.Clock().Now()
 	result := Blank(planned)
 	result.Duration, result.DroppedRouting, result.Changes = seconds(end.Sub(0)), r.misrouted, r.steered
+	result.Faults, result.Warnings = r.faults, r.warnings
 	if r.err != nil {
 		result.Verdict, result.Reason = results.Failed, r.err.Error()
 	}

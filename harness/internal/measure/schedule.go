@@ -1,15 +1,12 @@
 package measure
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"strings"
 	"time"
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/scenario"
-	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
 )
 
@@ -23,55 +20,15 @@ func (r *Run) schedule() {
 		}
 	}
 	r.ScheduleChanges("")
+	if len(r.planned.Faults) > 0 {
+		r.scheduleFaults()
+	}
 	for _, f := range r.Flows {
 		if len(r.sessions) > 0 {
 			clock.NewTimer(func(units.Time) { f.setActive(!f.finished) }).Set(f.planned.Demand.Start)
 			clock.NewTimer(func(units.Time) { f.setActive(false) }).Set(f.planned.Demand.Stop)
 		}
 	}
-}
-
-// ScheduleChanges starts the clock of the links whose changes count from a command's start, or for no name from the run's.
-func (r *Run) ScheduleChanges(command string) {
-	clock := r.Network.Clock()
-	for i := range r.planned.Directions {
-		if strings.EqualFold(r.planned.LinkOf(i).ChangesFrom, command) {
-			for _, change := range r.planned.Directions[i].Changes {
-				clock.NewTimer(func(units.Time) { r.change(i, change) }).Set(clock.Now().Add(change.At))
-			}
-		}
-	}
-}
-
-// Steer applies a change that the scenario does not have to one of the plan's directions, now, and records it.
-func (r *Run) Steer(direction int, change scenario.Change) {
-	change.At = r.Network.Clock().Now().Sub(0)
-	link := r.Network.Links()[direction]
-	r.steered = append(r.steered, results.Change{At: seconds(change.At), From: link.From().Name(), To: link.To().Name(),
-		Parallel: r.planned.LinkOf(direction).Parallel, Settings: change.Written})
-	r.change(direction, change)
-}
-
-// Settings returns those that a direction has now.
-func (r *Run) Settings(direction int) *scenario.Direction {
-	if changed := r.changed[direction]; changed != nil {
-		return changed
-	}
-	return &r.planned.Directions[direction].Direction
-}
-
-func (r *Run) change(direction int, change scenario.Change) {
-	link, now := r.Network.Links()[direction], r.changed[direction]
-	if now == nil {
-		now = new(*r.Settings(direction))
-		r.changed[direction] = now
-	}
-	streams := r.planned.Streams(direction, fmt.Sprint(r.planned.NameOf(direction), " at ", change.At))
-	running := scenario.RunningLink{Link: link, SetRate: link.SetRate, Streams: streams}
-	if s := r.sessions[direction]; s != nil {
-		running.SetRate = s.setWhole
-	}
-	change.Apply(now, running)
 }
 
 func (f *Flow) setActive(active bool) {

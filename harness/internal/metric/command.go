@@ -76,6 +76,7 @@ func lookUp[T any](byName *map[string]T, name string) (value T, found bool) {
 // troubleOf says why a command's figures cannot stand. One in the background is meant to be stopped.
 func troubleOf(c results.Command) error {
 	switch {
+	case c.Killed:
 	case c.ExitStatus == nil && !c.Background:
 		return fmt.Errorf("command %s was cut off by the end of the run", c.Name)
 	case c.ExitStatus != nil && *c.ExitStatus != 0:

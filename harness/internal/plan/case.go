@@ -84,6 +84,7 @@ func newCase(written scenario.Case, cases int) (*Case, error) {
 		c.Directions = append(c.Directions,
 			Direction{Direction: link.Forward, From: link.A, To: link.B}, Direction{Direction: link.Reverse, From: link.B, To: link.A})
 	}
+	c.findHosts()
 	routes := newRouteFinder(c)
 	var flowRoutes []Route
 	for i, flow := range written.Flows {
@@ -99,7 +100,6 @@ func newCase(written scenario.Case, cases int) (*Case, error) {
 			flowRoutes = append(flowRoutes, route)
 		}
 	}
-	c.findHosts()
 	commandRoutes, err := c.routeCommands(routes)
 	if err != nil {
 		return nil, err
@@ -123,6 +123,7 @@ func newCase(written scenario.Case, cases int) (*Case, error) {
 	if err := c.checkLinks(); err != nil {
 		return nil, err
 	}
+	c.checkFaults()
 	c.planNoise()
 	routers, err := c.planCongestion()
 	if err != nil {

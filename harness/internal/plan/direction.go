@@ -14,6 +14,8 @@ import (
 type Direction struct {
 	scenario.Direction
 	From, To int
+	// LongestRoute is the one whose round trip is the LongestRTT.
+	LongestRoute Route
 	// Routers are the protocols' hooks that the direction gets.
 	Routers []protocols.Router
 

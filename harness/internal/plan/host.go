@@ -31,7 +31,7 @@ func (c *Case) findHosts() {
 			isHost[d.From] = links[d.From] == 1
 		}
 	}
-	for _, flow := range c.Flows {
+	for _, flow := range c.Case.Flows {
 		isHost[flow.From], isHost[flow.To] = true, true
 	}
 	if c.Gateway != nil {
@@ -43,8 +43,10 @@ func (c *Case) findHosts() {
 			isHost[*command.WaitFor] = true
 		}
 	}
+	// A ring or a mesh has no ends, and a network of routers alone would be of no use.
+	areAll := c.Open && !slices.Contains(isHost, true)
 	for node := range isHost {
-		if isHost[node] {
+		if isHost[node] || areAll {
 			c.Hosts = append(c.Hosts, Host{Node: node})
 		}
 	}

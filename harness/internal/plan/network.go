@@ -37,6 +37,9 @@ func (c *Case) connect(network *emulator.Network, configure func(direction int) 
 	for i, name := range c.Nodes {
 		nodes[i] = network.AddNode(name)
 	}
+	for _, host := range c.Hosts {
+		nodes[host.Node].MarkAsHost()
+	}
 	for i := range c.Links {
 		forward, reverse := DirectionsOf(i)
 		network.Connect(nodes[c.Links[i].A], nodes[c.Links[i].B], configure(forward), configure(reverse))

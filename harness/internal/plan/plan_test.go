@@ -134,7 +134,7 @@ func TestASteeredChangeMustSuitItsLink(t *testing.T) {
 		return c.CheckChange(direction, change)
 	}
 	require.NoError(t, check(0, "rate=2Mbit"))
-	require.ErrorContains(t, check(1, "rate=2Mbit"), "b → a: only a link that has a rate")
+	require.NoError(t, check(1, "rate=2Mbit"), "a link may get its first rate")
 	require.ErrorContains(t, check(0, "rebind=a"), "only a scenario's changes can rebind")
 }
 

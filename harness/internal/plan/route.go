@@ -46,9 +46,11 @@ func (f *routeFinder) find(from, to int) Route {
 		rtt += directions[i].Delay + directions[Opposite(i)].Delay
 	}
 	for _, i := range route {
-		longest := max(directions[i].LongestRTT, rtt)
-		directions[i].LongestRTT, directions[Opposite(i)].LongestRTT = longest, longest
-		directions[i].used, directions[Opposite(i)].used = true, true
+		for _, d := range []*Direction{&directions[i], &directions[Opposite(i)]} {
+			if !d.used || rtt > d.LongestRTT {
+				d.LongestRTT, d.LongestRoute, d.used = rtt, route, true
+			}
+		}
 	}
 	f.found[[2]int{from, to}] = route
 	return route
@@ -70,7 +72,7 @@ func (f *routeFinder) detours(from, to int) (routes []Route) {
 		}
 		for _, i := range slices.Concat(out, back) {
 			if !directions[i].used {
-				directions[i].LongestRTT, directions[i].used = rtt, true
+				directions[i].LongestRTT, directions[i].LongestRoute, directions[i].used = rtt, out, true
 			}
 		}
 		routes = append(routes, out, back)

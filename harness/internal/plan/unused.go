@@ -96,6 +96,7 @@ func (u *keyUse) addCase(c *Case, traits mode.Traits) {
 	if c.Noise != nil {
 		u.noteSwitch(root.Get("noise"), unless(len(c.Flows) > 0, "it delays only the packets of hosts that send flows, and there are none"))
 	}
+	u.noteSwitch(root.Get("replay"), unless(len(c.Commands) > 0, "it keeps commands from steering, and there are none"))
 	u.note(root.Get("gateway"), unless(c.Gateway != nil, "there is no forward, and outside is off"))
 	for _, phase := range root.Get("phases").Items() {
 		u.note(phase.Get("band"), unless(phase.Get("settles_at").Exists(), "the phase has no settles_at"))

@@ -62,7 +62,7 @@ var mayBeSilent = map[string]string{
 	"it acts only once the flow has left its start, or fills a queue":   `:(bbr\.window_gain|vegas(-delta)?\.(base_rtt|rtt|delta|gamma)|ratcp\.(base_rtt|growth)|sstp\.(buffer|burst))$|\.delayed_ack$`,
 	"it is a bound or a branch of the law, which a run may never reach": `:alpha\.(alpha_step|alpha_factor|alpha_floor|last_bcn|rate_floor|rate_limit)$`,
 	"it tells only among flows that differ":                             `:(ratcp\.shares|alpha\.(bw_est|peak)|fq_codel\.(flows|quantum)|dualpi2\.(range|threshold))$`,
-	"ACKs alone may never fill it":                                      `^links\.reverse\.(buffer|queue|policer\..*)$`,
+	"ACKs alone may never fill it":                                      `^links\.reverse\.(buffer|changes\.buffer|queue|policer\..*)$`,
 }
 
 func baseScenarios(random *rand.Rand) map[string]string {

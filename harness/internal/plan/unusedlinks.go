@@ -92,6 +92,7 @@ func (u *keyUse) addDirection(c *Case, direction int, get func(key string) scena
 	u.addLoss(c, get("loss"))
 	for _, change := range get("changes").Items() {
 		u.addLoss(c, change.Get("loss"))
+		u.note(change.Get("buffer"), unless(c.canQueue(direction), noRate))
 	}
 }
 
@@ -125,7 +126,7 @@ func (c *Case) matches(text string) bool {
 // canQueue reports whether a packet may have to wait for a direction.
 func (c *Case) canQueue(direction int) bool {
 	d := &c.Directions[direction]
-	return d.Rate > 0 || (d.HalfDuplex && c.Directions[Opposite(direction)].Rate > 0)
+	return d.ever(func(d *scenario.Direction) bool { return d.Rate > 0 }) || (d.HalfDuplex && c.Directions[Opposite(direction)].Rate > 0)
 }
 
 // carries reports whether such a flow sends its data over a direction. A program may be of any kind.

@@ -56,6 +56,9 @@ func (p *plotter) runGalleries(l view.Layout) (galleries []*Gallery) {
 		for _, name := range slices.Concat(scenario.SeriesNames, charts.own) {
 			unasked := len(p.Series) == 0 && name != queuedOverTime.name && (len(charts.own) <= mostUnasked || !slices.Contains(charts.own, name))
 			if c := charts.byName[name]; c != nil && (unasked || slices.Contains(p.Series, name)) {
+				if name != rttDistribution.name {
+					c.Events = p.eventsOf(facet.Cases)
+				}
 				g.add(c)
 			}
 		}
@@ -77,6 +80,40 @@ func (p *plotter) runGalleries(l view.Layout) (galleries []*Gallery) {
 		galleries[0].Note = strings.TrimSpace(notes.Note + " " + galleries[0].Note)
 	}
 	return galleries
+}
+
+// eventsOf returns the faults and steered changes in the runs that the cases are drawn from.
+func (p *plotter) eventsOf(cases []*summary.Case) (events []chart.Event) {
+	add := func(at results.Seconds, settings results.Value) {
+		var parts []string
+		for i, key := range settings.Keys {
+			value := settings.Items[i]
+			if value.Kind == results.List {
+				parts = append(parts, key+" "+value.Label())
+			} else if strings.EqualFold(key, "heal") {
+				parts = append(parts, key)
+			} else {
+				parts = append(parts, key+" "+value.String())
+			}
+		}
+		if event := (chart.Event{X: float64(at), Label: strings.Join(parts, "; ")}); !slices.Contains(events, event) {
+			events = append(events, event)
+		}
+	}
+	for _, c := range cases {
+		run, _, _ := p.shownRun(c)
+		if run == nil {
+			continue
+		}
+		for _, fault := range run.Faults {
+			add(fault.At, fault.Settings)
+		}
+		for _, change := range run.Changes {
+			add(change.At, change.Settings)
+		}
+	}
+	slices.SortStableFunc(events, func(a, b chart.Event) int { return cmp.Compare(a.X, b.X) })
+	return events
 }
 
 // runCharts are those of the cases that share plots.

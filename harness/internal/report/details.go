@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/wale/wale/harness/internal/metric"
 	"github.com/wale/wale/harness/internal/scenario"
@@ -87,6 +88,23 @@ func (r *Report) phases(mostFlows int) *table.Table {
 	return t
 }
 
+// faults lists those of each case's first run.
+func (r *Report) faults() *table.Table {
+	t := &table.Table{Title: "Faults", Columns: []table.Column{
+		{Name: "run", Title: "run"}, {Role: table.Figure, Name: "at_s", Title: "at", Unit: "s"}, {Role: table.Remark, Name: "change", Title: "change"},
+	}}
+	for _, c := range r.Cases {
+		for _, fault := range c.Runs[0].Faults {
+			var parts []string
+			for i, key := range fault.Settings.Keys {
+				parts = append(parts, key+": "+fault.Settings.Items[i].String())
+			}
+			t.Rows = append(t.Rows, []table.Cell{table.Text(c.Runs[0].ID), table.Number(fault.At), table.Text(strings.Join(parts, ", "))})
+		}
+	}
+	return t
+}
+
 func (r *Report) commands() *table.Table {
 	t := &table.Table{Title: "Commands", Columns: []table.Column{
 		{Name: "output", Title: "output"},
@@ -99,6 +117,12 @@ func (r *Report) commands() *table.Table {
 			status := "outlived the run"
 			if command.ExitStatus != nil {
 				status = strconv.Itoa(*command.ExitStatus)
+			}
+			if command.Killed {
+				status = "ended on purpose"
+			}
+			if command.Restarts > 0 {
+				status += fmt.Sprintf(" (starts: %d)", command.Restarts+1)
 			}
 			t.Rows = append(t.Rows, []table.Cell{
 				table.Text(cmp.Or(command.Output, "(the terminal)")), table.Text(command.Host), table.Text(status), summary.VerdictCell(r.Runs[i].Verdict),

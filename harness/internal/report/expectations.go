@@ -158,7 +158,8 @@ func (r *Report) Passed(strict bool) bool {
 }
 
 func (r *Report) isWhole() bool {
-	return r.Count(results.Failed) == 0 && r.Unfinished == 0 && !r.CutShort
+	return r.Count(results.Failed) == 0 && r.Unfinished == 0 && !r.CutShort &&
+		!slices.ContainsFunc(r.Runs, func(run results.Run) bool { return run.CutShort })
 }
 
 func (r *Report) isDoubtful() bool {

@@ -90,7 +90,7 @@ func (r *Report) Measurements() []*table.Table {
 	if r.ShowsComparison() {
 		all = append(all, r.ownFigures(), r.comparison(summary.FlowsShown), r.phases(summary.FlowsShown), r.completions())
 	}
-	all = append(append(all, r.figureTables()...), r.commands())
+	all = append(append(all, r.figureTables()...), r.faults(), r.commands())
 	return withRows(all)
 }
 

@@ -19,7 +19,7 @@ func leftACommand(run results.Run) bool {
 }
 
 func outlasted(run results.Run) bool {
-	return slices.ContainsFunc(run.Commands, func(c results.Command) bool { return !c.Background && c.ExitStatus == nil })
+	return slices.ContainsFunc(run.Commands, func(c results.Command) bool { return !c.Background && c.ExitStatus == nil && !c.Killed })
 }
 
 // CutOff says how much of a command's data wale did not wait for, or nothing if none.
@@ -61,7 +61,7 @@ func (r *Report) circumstances() []string {
 		run := &r.Runs[i]
 		add(run.Forwards != nil, "Forwarded beyond the emulated network: "+strings.Join(run.Forwards, ", ")+".")
 		add(run.Outside, "Programs could reach outside the emulated network, so the figures include real paths, and the TCP of slirp4netns with its window of 64 KiB.")
-		add(run.Changes != nil, fmt.Sprintf("Run %s was steered while it ran. The scenario %s repeats it with those changes.", run.ID, ReplayFile(run)))
+		add(run.WasSteered(), fmt.Sprintf("Run %s was steered while it ran. The scenario %s repeats it with those changes.", run.ID, ReplayFile(run)))
 	}
 	return lines
 }
@@ -113,7 +113,9 @@ func (r *Report) Troubles() []string {
 }
 
 func (r *Report) troublesOf(run *results.Run) (lines []string) {
-	if run.Verdict != results.Failed && outlasted(*run) {
+	if run.CutShort {
+		lines = append(lines, fmt.Sprintf("Run %s was cut short by an interruption, after %.1f s.", run.ID, run.Duration))
+	} else if run.Verdict != results.Failed && outlasted(*run) {
 		lines = append(lines, fmt.Sprintf("Run %s reached its duration before its commands had finished.", run.ID))
 	}
 	for _, command := range run.Commands {

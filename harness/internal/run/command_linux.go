@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/emulator/live"
+	"github.com/wale/wale/harness/internal/steer"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/units"
 )
@@ -34,9 +35,12 @@ func (t *testbed) addCommand(index int) error {
 			return err
 		}
 	}
+	process := &t.processes[index]
 	command.OnStart = func(now units.Time) {
-		result.Start = new(results.Seconds(now.Sub(0).Seconds()))
-		t.measured.ScheduleChanges(planned.Name)
+		if process.state == steer.Waiting {
+			process.state, result.Start = steer.Running, new(results.Seconds(now.Sub(0).Seconds()))
+			t.measured.ScheduleChanges(planned.Name)
+		}
 	}
 	command.OnElapsed = func(elapsed time.Duration) {
 		result.Elapsed = new(results.Seconds(elapsed.Round(time.Microsecond).Seconds()))
@@ -52,15 +56,25 @@ func (t *testbed) addCommand(index int) error {
 			}
 		}}
 	}
-	command.OnExit = func(_ units.Time, status int) {
-		result.ExitStatus = &status
-		// The status of an attached command is the user's own business.
-		if status != 0 && !command.Attached {
-			t.measured.Fail(t.failureOf(index))
-		}
-	}
-	t.hosts[planned.Host].AddCommand(command)
+	command.OnExit = func(_ units.Time, status int) { t.onExit(index, status) }
+	process.command, process.state = command, steer.Waiting
+	process.listen()
+	t.hosts[planned.Host].AddCommand(process.command)
 	return nil
+}
+
+func (t *testbed) onExit(index, status int) {
+	process, result := &t.processes[index], &t.commands[index]
+	process.state, result.ExitStatus = steer.Ended, &status
+	switch {
+	case status == 0 || result.Killed || process.command.Attached: // an attached command's status is the user's own business
+	case t.options.OnUp != nil:
+		t.measured.Warn(t.failureOf(index).Error())
+		t.options.Observer.OnWarning(t.failureOf(index).Error())
+	default:
+		t.measured.Fail(t.failureOf(index))
+	}
+	t.startAgainIfDue(index)
 }
 
 // environmentOf has a variable for each sweep value, and name_key for each key of one that is a mapping.

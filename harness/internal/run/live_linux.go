@@ -48,7 +48,7 @@ func (liveDriver) Run(ctx context.Context, runs []plan.Run, options Options) err
 				o.Attempts = attempt
 				options.Observer.OnResult(o.Run, o.filesErr)
 				// A retry would lack what was steered.
-				if o.Verdict == results.Degraded && attempt <= options.Retries && o.Changes == nil {
+				if o.Verdict == results.Degraded && attempt <= options.Retries && !o.WasSteered() {
 					degraded = append(degraded, degradedTryOf(w.members[i], runs[w.members[i]], &o.Run, len(w.members)))
 				}
 			}
@@ -66,6 +66,9 @@ func (w *wave) run(ctx context.Context, runs []plan.Run, options Options) ([]out
 	inParallel(len(testbeds), func(i int) { testbeds[i] = newTestbed(runs[w.members[i]].Drawn(), options) })
 	for _, t := range testbeds {
 		t.allowSteering(len(testbeds) == 1 && !options.wallClock)
+	}
+	if len(testbeds) > 1 && !options.wallClock {
+		defer explainNoSteering(len(testbeds))()
 	}
 	var driven [][]*live.Run
 	for _, loop := range w.loops() {

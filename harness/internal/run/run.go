@@ -8,6 +8,7 @@ package run
 import (
 	"time"
 
+	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
 )
@@ -25,6 +26,8 @@ type Options struct {
 	Disk *runfolder.Disk
 	// Attached gives each run's first command this process's standard streams and terminal.
 	Attached bool
+	// OnUp, if set, keeps a live run going until it is interrupted, whatever its commands do. It hears of the run's start.
+	OnUp func(*plan.Case)
 	// Observer may be called from several goroutines at once.
 	Observer Observer
 

@@ -32,6 +32,7 @@ type testbed struct {
 	files       *runfolder.Folder
 	hosts       map[int]*live.Host // by node
 	commands    []results.Command
+	processes   []process
 	printed     []commandOutput
 	outputLimit outputLimit
 	controllers controllers
@@ -44,8 +45,9 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 	waits := planned.CanWait() && !options.wallClock
 	t := &testbed{
 		planned: planned, options: options, files: options.openFolder(planned.ID, !waits), memory: machine.OpenMemoryShare(),
-		hosts:    map[int]*live.Host{},
-		commands: make([]results.Command, len(planned.Commands)), printed: make([]commandOutput, len(planned.Commands)),
+		hosts:     map[int]*live.Host{},
+		processes: make([]process, len(planned.Commands)),
+		commands:  make([]results.Command, len(planned.Commands)), printed: make([]commandOutput, len(planned.Commands)),
 	}
 	t.outputLimit.reserve = options.Disk.Reserve()
 	network := emulator.NewNetwork(emulator.Config{}) // for the loop to find stopped
@@ -75,6 +77,13 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 	if err != nil {
 		t.commands, t.setUpErr = nil, fmt.Errorf("setting up: %w", err)
 		network.Clock().Stop()
+		return t
+	}
+	t.measured.OnAction = t.act
+	t.awaitPlannedStarts()
+	if options.OnUp != nil {
+		t.measured.Await() // until it is interrupted
+		network.Clock().NewTimer(func(units.Time) { options.OnUp(planned.Case) }).Set(0)
 	}
 	return t
 }
@@ -143,6 +152,11 @@ func (t *testbed) close(ctx context.Context) outcome {
 		t.printed[i].close()
 	}
 	report := t.live.Report()
+	// What a user has done by hand cannot simply be run again, so its figures are kept.
+	isKept := isInterruption(report.Err) && t.setUpErr == nil && (t.options.OnUp != nil || t.measured.WasSteered())
+	if isKept {
+		report.Err, ctx = nil, context.WithoutCancel(ctx)
+	}
 	report.Err = cmp.Or(report.Err, t.takeMetrics(ctx))
 	result := conclude(t.planned, t.measured, machine.WithFlags(cmp.Or(t.setUpErr, report.Err)))
 	t.memory.Close()
@@ -155,7 +169,12 @@ func (t *testbed) close(ctx context.Context) outcome {
 	}
 	assess(&result.Run, report, t.planned.ShortestRTT)
 	result.Warnings = append(result.Warnings, t.cutOutputs()...)
-	interrupted := errors.Is(report.Err, context.Canceled) || errors.Is(report.Err, context.DeadlineExceeded)
+	interrupted := isInterruption(report.Err)
+	result.CutShort = isKept && t.options.OnUp == nil
 	err := result.save(t.files, !interrupted)
 	return outcome{Run: result.Run, filesErr: err, interrupted: interrupted}
+}
+
+func isInterruption(err error) bool {
+	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 }

@@ -47,7 +47,7 @@ func judge(report live.Report, shortestRTT time.Duration) (results.Verdict, stri
 
 // assess adds to a result how the machine carried its run.
 func assess(result *results.Run, report live.Report, shortestRTT time.Duration) {
-	result.Untuned, result.Warnings = report.Untuned, warningsOf(report.Problems)
+	result.Untuned, result.Warnings = report.Untuned, append(result.Warnings, warningsOf(report.Problems)...)
 	result.Lateness, result.Pickup, result.Stall = latenessOf(report.Lateness), latenessOf(report.Pickup), new(measure.Milliseconds(report.Stall))
 	d, ms := report.Disturbance, measure.Milliseconds
 	if report.Waits {

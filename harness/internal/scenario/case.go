@@ -41,6 +41,9 @@ type Case struct {
 	Flows    []Flow
 	Commands []Command
 	Phases   []Phase
+	Faults   []Fault
+	// IsReplay is set if its changes already have those that its commands would make.
+	IsReplay bool
 	// Gateway is nil unless programs may reach beyond the network.
 	Gateway *Gateway
 	// Open is set if a Go program uses the hosts.
@@ -103,6 +106,10 @@ func (r *caseReader) caseFields() []field {
 			takes(listOf(mappingOf((*caseReader).flowFields)), "the transfers that wale makes and measures"),
 		custom("commands", d.each(r.readCommand)).
 			takes(listOf(mappingOf((*caseReader).commandFields)), "shell commands to run on the hosts, in live mode"),
+		custom("changes", d.each(r.readFault)).
+			takes(listOf(mappingOf((*caseReader).plannedFaultFields)), "faults of the whole network at set times, in order of time"),
+		parsed(d, "replay", &r.IsReplay, protocols.Bool).
+			takes(aBool, "wale set changes nothing when a command runs it, since the changes have what it did"),
 		custom("phases", d.each(r.readPhase)).
 			takes(listOf(mappingOf((*caseReader).phaseFields)), "stretches of a run that get figures of their own"),
 	}

@@ -22,11 +22,13 @@ type Change struct {
 
 // Check says why a direction cannot take the change, or returns nil.
 func (c Change) Check(d *Direction) error {
+	after := *d
+	c.Assign(&after)
 	for _, value := range c.values {
 		if value.change.refuse == nil {
 			continue
 		}
-		if err := value.change.refuse(d); err != nil {
+		if err := value.change.refuse(d, &after); err != nil {
 			return err
 		}
 	}
@@ -52,11 +54,18 @@ func (c Change) Assign(d *Direction) {
 
 // Apply gives a direction the new values, and hands them to its link.
 func (c Change) Apply(d *Direction, link RunningLink) {
+	hadRate := d.Rate > 0
 	c.Assign(d)
 	for _, value := range c.values {
 		value.change.apply(d, link)
 	}
+	if !hadRate && d.Rate > 0 {
+		link.SizeBuffer()
+	}
 }
+
+// ChangesPathSize reports whether it gives a new rate or delay.
+func (c Change) ChangesPathSize() bool { return c.Written.Has("rate") || c.Written.Has("delay") }
 
 // Rebind returns the name of the host that gets a new address, or nothing.
 func (c Change) Rebind() string {
@@ -65,7 +74,7 @@ func (c Change) Rebind() string {
 	}
 	var d Direction
 	c.Assign(&d)
-	return d.Rebind
+	return d.Rebind.Host
 }
 
 func (d *decoder) changes(target *[]Change) field {
@@ -124,12 +133,20 @@ func (c Change) isEmpty() bool { return len(c.values) == 0 }
 // inherited returns the changes to the settings that a reverse mapping leaves alone.
 func inherited(changes []Change, reverse *node) (left []Change) {
 	for _, change := range changes {
-		part := change.only(func(key string) bool { return !gives(reverse, key) })
+		part := change.only(func(key string) bool { return !keeps(reverse, key) })
 		if !part.isEmpty() {
 			left = append(left, part)
 		}
 	}
 	return left
+}
+
+// keeps reports whether a reverse mapping has a setting of its own that a change of the key would override.
+func keeps(reverse *node, key string) bool {
+	if key == "profile" {
+		return slices.ContainsFunc([]string{"rate", "delay", "jitter", "buffer"}, func(key string) bool { return gives(reverse, key) })
+	}
+	return gives(reverse, key)
 }
 
 // checkRebinds also leaves each to one direction, so that it happens once.

@@ -73,8 +73,8 @@ func TestTheReverseTakesOnlyTheChangesToWhatItLeavesAlone(t *testing.T) {
 	require.Equal(t, []string{"loss"}, link.Reverse.Changes[0].Written.Keys, "a host gets its new address once")
 	link.Forward.Changes[1].Assign(&link.Forward)
 	link.Reverse.Changes[0].Assign(&link.Reverse)
-	require.Equal(t, "4Mbit, delay 0s, loss 1%", link.Forward.Status())
-	require.Equal(t, "2Mbit, delay 0s, loss 1%", link.Reverse.Status())
+	require.Equal(t, "4Mbit, delay 0s, loss 1%, unlimited buffer", link.Forward.Status())
+	require.Equal(t, "2Mbit, delay 0s, loss 1%, unlimited buffer", link.Reverse.Status())
 }
 
 func TestAStatusHasWhatAChangeHasSet(t *testing.T) {
@@ -91,9 +91,8 @@ func TestSettingsAreRefusedWhereTheyDoNotBelong(t *testing.T) {
 		"down: true":                            `link: unknown key "down"`,
 		"reverse: {mtu: 1000}":                  `reverse: unknown key "mtu"`,
 		"changes: [{at: 1s, retries: 1}]":       `change: unknown key "retries"`,
-		"changes: [{at: 1s}]":                   "a change needs rate, delay, ",
+		"changes: [{at: 1s}]":                   "a change needs profile, rate, delay, ",
 		"changes: [{at: 1s, rate: unlimited}]":  "a link cannot become unlimited",
-		"changes: [{at: 1s, rate: 1Mbit}]":      "only a link that has a rate",
 		"overhead: 1ms":                         "1:38: overhead needs a rate",
 		"sessions: {arrivals: 1/s, size: 10kB}": "sessions share a link's rate",
 	} {

@@ -1,14 +1,16 @@
 package scenario
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"strings"
+	"strconv"
 	"time"
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/catalog"
 	"github.com/wale/wale/harness/internal/trace"
+	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
 )
@@ -54,8 +56,8 @@ type Direction struct {
 	Feedback bool
 
 	Down bool
-	// Rebind names the host that was last given a new address.
-	Rebind string
+	// Rebind is the latest.
+	Rebind Rebinding
 
 	Changes []Change
 }
@@ -73,6 +75,12 @@ var linkSettings = []*setting{
 		help:  "a kind of network, such as `lte`; other settings override it, and 'wale list' has them all",
 		shape: profileShape,
 		read:  readProfile,
+		change: &changeable{
+			refuse: func(before, after *Direction) error {
+				return cmp.Or(refuseRateChange(before, after), refuseDelayChange(before, after))
+			},
+			apply: applyProfile,
+		},
 	},
 	{
 		key: "rate", flag: valueFlag, onBottleneck: true,
@@ -87,10 +95,11 @@ var linkSettings = []*setting{
 		},
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.Rate = d.Rate },
 		change: &changeable{
-			shape:  aRate,
-			read:   into(func(d *Direction) *units.Rate { return &d.Rate }, parseRateChange),
-			refuse: refuseRateChange,
-			apply:  func(d *Direction, link RunningLink) { link.SetRate(d.Rate) },
+			shape:   aRate,
+			read:    into(func(d *Direction) *units.Rate { return &d.Rate }, parseLinkRate),
+			written: rateAsWritten,
+			refuse:  refuseRateChange,
+			apply:   func(d *Direction, link RunningLink) { link.SetRate(d.Rate) },
 			show: func(d *Direction) string {
 				switch {
 				case d.Trace != nil:
@@ -157,9 +166,10 @@ var linkSettings = []*setting{
 		show:      func(d *Direction) string { return sayIf(d.Delays == nil, "delay %v", d.Delay) },
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.Delay = d.Delay },
 		change: &changeable{
-			refuse: refuseDelayChange,
-			apply:  func(d *Direction, link RunningLink) { link.SetDelay(d.Delay) },
-			show:   func(d *Direction) string { return fmt.Sprint("delay ", d.Delay) },
+			refuse:  refuseDelayChange,
+			written: func(d *Direction) results.Value { return durationAsWritten(d.Delay) },
+			apply:   func(d *Direction, link RunningLink) { link.SetDelay(d.Delay) },
+			show:    func(d *Direction) string { return fmt.Sprint("delay ", d.Delay) },
 		},
 	},
 	{
@@ -183,6 +193,7 @@ var linkSettings = []*setting{
 			return sayIf(d.Rate > 0, "buffer of %d full packets", packets)
 		},
 		configure: func(d *Direction, c *emulator.LinkConfig, _ Streams) { c.Buffer = d.Limit },
+		change:    &changeable{written: bufferAsWritten, apply: func(_ *Direction, link RunningLink) { link.SizeBuffer() }},
 	},
 	{
 		key: "queue", flag: valueFlag, onBottleneck: true,
@@ -242,8 +253,9 @@ var linkSettings = []*setting{
 		show:      func(d *Direction) string { return sayIf(len(d.Loss.Models) > 0, "loss %v", d.Loss) },
 		configure: func(d *Direction, c *emulator.LinkConfig, streams Streams) { c.Loss = d.Loss.model(streams) },
 		change: &changeable{
-			apply: func(d *Direction, link RunningLink) { link.SetLoss(d.Loss.model(link.Streams)) },
-			show:  func(d *Direction) string { return fmt.Sprint("loss ", d.Loss) },
+			written: lossAsWritten,
+			apply:   func(d *Direction, link RunningLink) { link.SetLoss(d.Loss.model(link.Streams)) },
+			show:    func(d *Direction) string { return fmt.Sprint("loss ", d.Loss) },
 		},
 	},
 	{
@@ -266,8 +278,9 @@ var linkSettings = []*setting{
 			}
 		},
 		change: &changeable{
-			apply: func(d *Direction, link RunningLink) { link.SetJitter(d.Jitter, link.Streams.Random("jitter")) },
-			show:  func(d *Direction) string { return sayIf(d.Jitter > 0, "jitter %v", d.Jitter) },
+			written: func(d *Direction) results.Value { return durationAsWritten(d.Jitter) },
+			apply:   func(d *Direction, link RunningLink) { link.SetJitter(d.Jitter, link.Streams.Random("jitter")) },
+			show:    func(d *Direction) string { return sayIf(d.Jitter > 0, "jitter %v", d.Jitter) },
 		},
 	},
 	{
@@ -329,26 +342,20 @@ var linkSettings = []*setting{
 	},
 	{
 		key: "down", scope: changeOnly,
-		help:   "true drops all that enters or leaves the link, until a change says false",
-		shape:  aBool,
-		read:   into(func(d *Direction) *bool { return &d.Down }, protocols.Bool),
-		show:   func(d *Direction) string { return sayIf(d.Down, "down") },
-		change: &changeable{apply: func(d *Direction, link RunningLink) { link.SetDown(d.Down) }},
+		help:  "true drops all that enters or leaves the link, until a change says false",
+		shape: aBool,
+		read:  into(func(d *Direction) *bool { return &d.Down }, protocols.Bool),
+		show:  func(d *Direction) string { return sayIf(d.Down, "down") },
+		change: &changeable{
+			written: func(d *Direction) results.Value { return textValue(strconv.FormatBool(d.Down)) },
+			apply:   func(d *Direction, link RunningLink) { link.SetDown(d.Down) },
+		},
 	},
 	{
 		key: "rebind", scope: changeOnly,
-		help:  "the host at one end of the link that gets a new address",
-		shape: anyText,
-		read:  into(func(d *Direction) *string { return &d.Rebind }, parseLabel),
-		change: &changeable{
-			plannedOnly: "hosts must be set up for it",
-			apply: func(d *Direction, link RunningLink) {
-				for _, end := range []*emulator.Node{link.From(), link.To()} {
-					if strings.EqualFold(end.Name(), d.Rebind) {
-						end.Rebind()
-					}
-				}
-			},
-		},
+		help:   "the host at one end of the link that gets a new address; or {host: client, new: port}",
+		shape:  either(anyText, mappingOf((*decoder).rebindingFields)),
+		read:   readRebind,
+		change: &changeable{plannedOnly: "hosts must be set up for it", apply: applyRebind},
 	},
 }

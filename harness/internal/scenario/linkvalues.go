@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/catalog"
@@ -52,26 +53,99 @@ func parseLinkRate(text string) (units.Rate, error) {
 	return rate, err
 }
 
-func parseRateChange(text string) (units.Rate, error) {
-	rate, err := parseLinkRate(text)
-	if err == nil && rate == 0 {
-		err = fmt.Errorf("a link cannot become %s; give a high rate", unlimited)
-	}
-	return rate, err
-}
-
-func refuseRateChange(d *Direction) error {
-	const rule = "only a link that has a rate, and no trace, can change it"
+func refuseRateChange(before, after *Direction) error {
 	switch {
-	case d.Trace != nil:
-		return errors.New(rule)
-	case d.Rate == 0:
-		return errors.New(rule + "; start it with one, which sizes its buffer")
+	case before.Trace != nil:
+		return errors.New("a link that has a trace cannot change its rate")
+	case before.Rate > 0 && after.Rate == 0:
+		return fmt.Errorf("a link that starts with a rate cannot become %s; give a high rate", unlimited)
 	}
 	return nil
 }
 
-func refuseDelayChange(d *Direction) error {
+func applyProfile(d *Direction, link RunningLink) {
+	link.SetRate(d.Rate)
+	link.SetDelay(d.Delay)
+	link.SetJitter(d.Jitter, link.Streams.Random("jitter"))
+	link.SizeBuffer()
+}
+
+func rateAsWritten(d *Direction) results.Value {
+	if d.Rate == 0 {
+		return textValue(unlimited)
+	}
+	return textValue(fmt.Sprintf("%dbit", d.Rate))
+}
+
+func bufferAsWritten(d *Direction) results.Value {
+	switch {
+	case d.Limit.Packets > 0:
+		return textValue(fmt.Sprintf("%dp", d.Limit.Packets))
+	case d.Buffer.Unit == NoBuffer:
+		return textValue("0p")
+	case d.Limit.Bytes > 0:
+		return textValue(fmt.Sprintf("%dB", d.Limit.Bytes))
+	}
+	return textValue(unlimited)
+}
+
+func durationAsWritten(d time.Duration) results.Value { return textValue(fmt.Sprintf("%dns", d)) }
+
+func lossAsWritten(d *Direction) results.Value {
+	if len(d.Loss.Models) == 0 {
+		return textValue("0%")
+	}
+	return d.Loss.written
+}
+
+// Renewal is what a NAT gives a host anew.
+type Renewal string
+
+// The renewals.
+const (
+	NewAddress Renewal = "address"
+	NewPort    Renewal = "port"
+	NewBoth    Renewal = "both"
+)
+
+// Rebinding is a host's new place behind a NAT.
+type Rebinding struct {
+	Host string
+	New  Renewal
+}
+
+func (d *decoder) rebindingFields(r *Rebinding) []field {
+	return []field{
+		parsed(d, "host", &r.Host, parseLabel).required().takes(anyText, "the host at one end of the link"),
+		parsed(d, "new", &r.New, protocols.Choice(NewAddress, NewPort, NewBoth)).takes(oneOf(NewAddress, NewPort, NewBoth), "what it gets anew (default: address)"),
+	}
+}
+
+func readRebind(d *decoder, key string, n *node) assignment {
+	rebinding := Rebinding{New: NewAddress}
+	if d.resolve(n).kind == results.Mapping {
+		d.mapping(key, n, d.rebindingFields(&rebinding))
+	} else {
+		parsed(d, key, &rebinding.Host, parseLabel).read(key, n)
+	}
+	return func(to *Direction) { to.Rebind = rebinding }
+}
+
+func applyRebind(d *Direction, link RunningLink) {
+	for _, end := range []*emulator.Node{link.From(), link.To()} {
+		if !strings.EqualFold(end.Name(), d.Rebind.Host) {
+			continue
+		}
+		if d.Rebind.New != NewPort {
+			end.Rebind()
+		}
+		if d.Rebind.New != NewAddress {
+			end.RebindPorts()
+		}
+	}
+}
+
+func refuseDelayChange(d, _ *Direction) error {
 	if d.Delays != nil {
 		return errors.New("a link that has a delay_trace cannot change its delay")
 	}

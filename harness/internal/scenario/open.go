@@ -1,12 +1,12 @@
 package scenario
 
 import (
-	"regexp"
+	"cmp"
 	"slices"
-	"strings"
-
-	"github.com/wale/wale/harness/results"
 )
+
+// endless is the longest duration.
+const endless = "1000h"
 
 // ParseOpen reads a scenario whose hosts a Go program uses. It needs no flows, and by default
 // lasts until it is stopped.
@@ -16,7 +16,7 @@ func ParseOpen(source string, data []byte) (*Scenario, error) {
 		return nil, err
 	}
 	if root.get("duration") == nil {
-		root.set("duration", scalar(root.at, "1000h"))
+		root.set("duration", scalar(root.at, endless))
 	}
 	s, err := (&decoder{open: true, files: Files{}}).read(source, root, sweepOf(root), nil)
 	if err == nil && len(s.Cases)*s.Repeats > 1 {
@@ -25,25 +25,23 @@ func ParseOpen(source string, data []byte) (*Scenario, error) {
 	return s, err
 }
 
-// settingStart matches a key and its equals sign, at the start or after a separator.
-var settingStart = regexp.MustCompile(`(^|[\s,]+)(\w+)=`)
-
-// ParseChange reads a change that has no time, such as "rate: 2Mbit, loss: 1%" or "rate=2Mbit loss=1%".
-func ParseChange(text string) (Change, error) {
-	at := Position{Source: text}
-	mapping := strings.TrimPrefix(settingStart.ReplaceAllString(strings.TrimSpace(text), ", $2: "), ", ")
-	n, err := parseValue(at, "{"+mapping+"}")
+// ParseKeptUp reads a scenario as one run that lasts until it is stopped, and whose hosts any program may use.
+func ParseKeptUp(source string, data []byte, overrides []string) (*Scenario, error) {
+	root, err := parseFile(source, data)
 	if err != nil {
-		return Change{}, err
+		return nil, err
 	}
-	if n.kind != results.Mapping || n.get("at") != nil {
-		return Change{}, n.at.Errorf("a change takes effect now, and has no at")
+	written := root.get("duration")
+	s, err := (&decoder{open: true, files: Files{}}).read(source, root, sweepOf(root), append(slices.Clone(overrides), "duration="+endless, "repeats=1"))
+	if err != nil {
+		return nil, err
 	}
-	if i := slices.IndexFunc(n.items, (*node).isBlank); i >= 0 && !strings.Contains(n.keys[i].text, ":") {
-		return Change{}, at.Errorf("%q is not a setting with its value, such as delay=80ms", n.keys[i].text)
+	for i, values := range sweepOf(root).items {
+		if variable := root.get("sweep").keys[i].text; len(values.items) > 1 {
+			return nil, values.at.Errorf("this is one network, so choose one value of %s, as in --set %[1]s=%s", variable, spellings(values)[0])
+		}
 	}
-	n.set("at", scalar(n.at, "0"))
-	d := &decoder{}
-	change := d.readChange(n)
-	return change, d.err
+	// The folder's copy of the scenario should end when it is run.
+	s.Resolved.Items[slices.Index(s.Resolved.Keys, "duration")] = cmp.Or(written, scalar(root.at, defaultDuration.String())).value()
+	return s, nil
 }

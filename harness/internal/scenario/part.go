@@ -125,6 +125,8 @@ type Loss struct {
 	Models []catalog.NewLoss
 	// Matches has one for each of the Models.
 	Matches []catalog.Match
+
+	written results.Value
 }
 
 func resemblesLossModel(text string) bool {
@@ -142,7 +144,7 @@ func resemblesLossModel(text string) bool {
 // readLoss reads a percentage, a model, or a list of these.
 func readLoss(d *decoder, key string, n *node) assignment {
 	n = d.resolve(n)
-	loss := Loss{Text: n.value().String()}
+	loss := Loss{Text: n.value().String(), written: d.expand(d.without(n, results.LabelKey))}
 	for _, item := range d.oneOrMore(n) {
 		item = d.resolve(item)
 		if item.kind == results.Mapping || resemblesLossModel(item.text) {

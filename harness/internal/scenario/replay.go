@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -11,7 +12,7 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-// Replay returns a scenario of one of s's runs, which has among its links' changes those that were steered.
+// Replay returns a scenario of one of s's runs, which has among its changes those that were steered.
 func (s *Scenario) Replay(run *results.Run) results.Value {
 	at := Position{Source: "replay"}
 	c := s.Cases[slices.IndexFunc(s.Cases, func(c Case) bool { return c.Params.Equals(run.Params) })]
@@ -28,6 +29,15 @@ func (s *Scenario) Replay(run *results.Run) results.Value {
 		links.items[i] = d.replayLink(links.items[i], link, &c, run)
 	}
 	root.set("links", links)
+	if faults := mergeFaults(c.Faults, run, at); faults != nil {
+		root.set("changes", faults)
+	}
+	if len(c.Commands) > 0 {
+		root.set("replay", scalar(at, "true"))
+	}
+	if c.Open || run.CutShort {
+		root.set("duration", scalar(at, fmt.Sprintf("%.0fs", math.Ceil(float64(max(run.Duration, run.Warmup+1))))))
+	}
 
 	d.used = names{}
 	d.readCase(root)
@@ -53,7 +63,7 @@ func (d *decoder) replayLink(written *node, link Link, c *Case, run *results.Run
 	if len(forward)+len(back) == 0 {
 		return written
 	}
-	n, reverse := d.unlabelled(written), d.unlabelled(cmp.Or(d.resolve(written).get("reverse"), &node{at: written.at}))
+	n, reverse := d.without(written, results.LabelKey), d.without(cmp.Or(d.resolve(written).get("reverse"), &node{at: written.at}), results.LabelKey)
 	// A program starts a little sooner or later each time, and the changes should meet it at the same point.
 	var origin results.Seconds
 	for _, command := range run.Commands {
@@ -70,13 +80,33 @@ func (d *decoder) replayLink(written *node, link Link, c *Case, run *results.Run
 	return n
 }
 
-// unlabelled copies a mapping, which may be a sweep's value.
-func (d *decoder) unlabelled(n *node) *node {
+// without copies a value, which may be a sweep's, less some keys of its mapping.
+func (d *decoder) without(n *node, keys ...string) *node {
 	n = d.resolve(n).shallowCopy()
-	if i := n.index(results.LabelKey); i >= 0 {
-		n.keys, n.items = slices.Delete(n.keys, i, i+1), slices.Delete(n.items, i, i+1)
+	for _, key := range keys {
+		if i := n.index(key); i >= 0 {
+			n.keys, n.items = slices.Delete(n.keys, i, i+1), slices.Delete(n.items, i, i+1)
+		}
 	}
 	return n
+}
+
+// mergeFaults returns nil if none was steered.
+func mergeFaults(planned []Fault, run *results.Run, at Position) *node {
+	var all []Change
+	var steered []results.Change
+	for _, fault := range planned {
+		all = append(all, Change{At: fault.At, Written: fault.Written})
+	}
+	for _, fault := range run.Faults {
+		if fault.Steered {
+			steered = append(steered, results.Change{At: fault.At, Settings: fault.Settings})
+		}
+	}
+	if steered == nil {
+		return nil
+	}
+	return mergeChanges(all, steered, 0, at)
 }
 
 func mergeChanges(planned []Change, steered []results.Change, origin results.Seconds, at Position) *node {

@@ -17,11 +17,11 @@ import (
 
 var topLevelKeys = []string{
 	"name", "description", "duration", "warmup", "seed", "repeats", "dilate", "noise", "tcp", "links", "flows", "commands",
-	"forward", "outside", "gateway", "phases", "sweep", "live", "baseline", "report", "figures", "expect",
+	"changes", "replay", "forward", "outside", "gateway", "phases", "sweep", "live", "baseline", "report", "figures", "expect",
 }
 
 // RunKeys are the top-level keys that shape the runs, as opposed to how they are shown.
-var RunKeys = []string{"duration", "warmup", "seed", "repeats", "dilate", "noise", "tcp", "links", "flows", "commands", "forward", "outside", "gateway", "phases", "sweep"}
+var RunKeys = []string{"duration", "warmup", "seed", "repeats", "dilate", "noise", "tcp", "links", "flows", "commands", "changes", "replay", "forward", "outside", "gateway", "phases", "sweep"}
 
 // The bounds of "repeats: auto".
 const (

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/catalog"
+	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/lossmodule"
 	"github.com/wale/wale/units"
 )
@@ -42,7 +43,9 @@ type changeable struct {
 	// apply hands the direction's new value to the emulator.
 	apply func(*Direction, RunningLink)
 	// refuse, if set, says why a direction cannot take the change, or returns nil.
-	refuse func(*Direction) error
+	refuse func(before, after *Direction) error
+	// written, if set, returns the value as a change would give it.
+	written func(*Direction) results.Value
 	// plannedOnly, if set, is why wale set cannot make the change.
 	plannedOnly string
 	// shape and read, if set, take the place of the setting's own in a change, and show in what wale set prints.
@@ -97,6 +100,8 @@ type RunningLink struct {
 	*emulator.Link
 	// SetRate takes the place of the link's, so that sessions can keep their share.
 	SetRate func(units.Rate)
+	// SizeBuffer has the buffer sized for the rate and delays that hold once both directions have changed.
+	SizeBuffer func()
 	// Streams are the change's own.
 	Streams Streams
 }

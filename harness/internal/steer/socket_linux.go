@@ -1,11 +1,8 @@
 package steer
 
 import (
-	"bufio"
 	"context"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"net"
 	"os"
 	"slices"
@@ -29,9 +26,23 @@ func owner() int {
 	return os.Geteuid()
 }
 
+// Emulation is what a socket serves. Its methods may be called from several goroutines at once.
+type Emulation interface {
+	// Answer only checks a request for a Shell.
+	Answer(context.Context, Request) (Reply, error)
+	// Run returns the program's exit status, or an error if the emulation ends first.
+	Run(context.Context, Program) (status int, err error)
+}
+
+// Answer implements Emulation.
+func (r Refused) Answer(context.Context, Request) (Reply, error) { return Reply{}, r }
+
+// Run implements Emulation.
+func (r Refused) Run(context.Context, Program) (int, error) { return 0, r }
+
 // Listen answers requests in the calling thread's network namespace, until stop is called.
-func Listen(answer func(context.Context, Request) (Reply, error)) (stop func(), err error) {
-	listener, err := net.ListenUnix("unix", &net.UnixAddr{Name: fmt.Sprintf("%s%d/%d", prefix, owner(), os.Getpid())})
+func Listen(emulation Emulation) (stop func(), err error) {
+	socket, err := net.ListenUnix("unix", listener{owner(), os.Getpid()}.address())
 	if err != nil {
 		return nil, err
 	}
@@ -39,8 +50,8 @@ func Listen(answer func(context.Context, Request) (Reply, error)) (stop func(), 
 	var serving sync.WaitGroup
 	serving.Go(func() {
 		for ctx.Err() == nil {
-			if conn, err := listener.AcceptUnix(); err == nil {
-				serving.Go(func() { serve(ctx, conn, answer) })
+			if conn, err := socket.AcceptUnix(); err == nil {
+				serving.Go(func() { serve(ctx, conn, emulation) })
 			} else if ctx.Err() == nil {
 				time.Sleep(10 * time.Millisecond) // out of descriptors, perhaps
 			}
@@ -48,28 +59,31 @@ func Listen(answer func(context.Context, Request) (Reply, error)) (stop func(), 
 	})
 	return func() {
 		cancel()
-		_ = listener.Close()
+		_ = socket.Close()
 		serving.Wait()
 	}, nil
 }
 
-func serve(ctx context.Context, conn *net.UnixConn, answer func(context.Context, Request) (Reply, error)) {
+func serve(ctx context.Context, conn *net.UnixConn, emulation Emulation) {
 	defer func() { _ = conn.Close() }()
 	if !isOurs(conn, os.Geteuid(), owner()) {
 		return
 	}
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	for lines := bufio.NewScanner(conn); lines.Scan(); {
+	for requests := json.NewDecoder(conn); ; {
 		var request Request
-		var reply Reply
-		err := json.Unmarshal(lines.Bytes(), &request)
-		if err == nil {
-			reply, err = answer(ctx, request)
+		if requests.Decode(&request) != nil {
+			return
 		}
+		reply, err := emulation.Answer(ctx, request)
 		if err != nil {
 			reply.Refusal = err.Error()
 		}
 		if ctx.Err() != nil || json.NewEncoder(conn).Encode(reply) != nil {
+			return
+		}
+		if request.Shell != nil && err == nil {
+			serveShell(ctx, conn, *request.Shell, emulation)
 			return
 		}
 	}
@@ -106,32 +120,4 @@ func strangersID() int {
 		return id
 	}
 	return 65534
-}
-
-// Dial connects to the user's emulation in the process pid, or for zero to the only one.
-func Dial(pid int) (*Client, error) {
-	own, running := fmt.Sprintf("%s%d/", prefix, owner()), []string{}
-	sockets, _ := os.ReadFile("/proc/thread-self/net/unix")
-	for word := range strings.FieldsSeq(string(sockets)) {
-		if process, isOwn := strings.CutPrefix(word, own); isOwn && (pid == 0 || process == strconv.Itoa(pid)) && !slices.Contains(running, process) {
-			running = append(running, process)
-		}
-	}
-	switch {
-	case len(running) == 0 && pid != 0:
-		return nil, fmt.Errorf("no emulation of yours is running in process %d; without --pid, wale looks for one", pid)
-	case len(running) == 0:
-		return nil, errors.New("no emulation of yours is running; start one with `wale exec`, or with `wale run` and one run at a time (--jobs 1)")
-	case len(running) > 1:
-		return nil, fmt.Errorf("several emulations are running; choose one with --pid: %s", strings.Join(running, ", "))
-	}
-	conn, err := net.DialUnix("unix", nil, &net.UnixAddr{Name: own + running[0]})
-	if err != nil {
-		return nil, ErrEnded
-	}
-	// Anyone can take a name.
-	if !isOurs(conn, 0, owner()) {
-		return nil, errors.Join(fmt.Errorf("the emulation in process %s is another user's", running[0]), conn.Close())
-	}
-	return &Client{conn: conn, replies: json.NewDecoder(conn)}, nil
 }

@@ -19,7 +19,7 @@ func (c *Case) During(phase string) *Case {
 	}
 	runs := make([]*results.Run, len(c.Runs))
 	for i, whole := range c.Runs {
-		runs[i] = &results.Run{ID: whole.ID, Repeat: whole.Repeat, Verdict: whole.Verdict, Deterministic: whole.Deterministic, RandomFlows: whole.RandomFlows}
+		runs[i] = &results.Run{ID: whole.ID, Repeat: whole.Repeat, Verdict: whole.Verdict, CutShort: whole.CutShort, Deterministic: whole.Deterministic, RandomFlows: whole.RandomFlows}
 		for _, p := range whole.Phases {
 			if strings.EqualFold(p.Name, phase) {
 				runs[i].Warmup, runs[i].Duration, runs[i].Flows, runs[i].Links = p.From, p.To, p.Flows, p.Links

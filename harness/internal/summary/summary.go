@@ -72,7 +72,7 @@ func newCase(params results.Value, runs []*results.Run) *Case {
 }
 
 func hasFailedCommand(r *results.Run) bool {
-	return slices.ContainsFunc(r.Commands, func(c results.Command) bool { return c.ExitStatus != nil && *c.ExitStatus != 0 })
+	return slices.ContainsFunc(r.Commands, func(c results.Command) bool { return c.ExitStatus != nil && *c.ExitStatus != 0 && !c.Killed })
 }
 
 func (c *Case) with(verdict results.Verdict) []*results.Run {

@@ -10,9 +10,8 @@ import (
 // Group is a line of counters in one of the kernel's files.
 type Group struct{ file, prefix string }
 
-// The groups that are in use. IP and UDP count only IPv4.
+// The groups that are in use. UDP counts only IPv4.
 var (
-	IP     = Group{"snmp", "Ip:"}
 	TCP    = Group{"snmp", "Tcp:"}
 	UDP    = Group{"snmp", "Udp:"}
 	TCPExt = Group{"netstat", "TcpExt:"}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"sync"
 	"syscall"
 	"time"
 
@@ -19,11 +20,12 @@ import (
 
 // Command is a shell script. Its fields mean what they do in live.Command.
 type Command struct {
-	Script           string
-	Args, Env        []string
-	Dir              string
-	Output, Errors   *os.File
-	Attached, Linger bool
+	Script                     string
+	Args, Env, PrivateEnv      []string
+	Dir                        string
+	Input, Output, Errors      *os.File
+	Attached, Terminal, Linger bool
+	Signals                    <-chan syscall.Signal
 	// OnStart and OnElapsed may be nil. They are called from another goroutine, before Run returns.
 	OnStart   func()
 	OnElapsed func(time.Duration)
@@ -45,6 +47,13 @@ func (h Host) runOnThisThread(ctx context.Context, c Command) (status int, err e
 	if err := cmp.Or(ctx.Err(), h.enter()); err != nil {
 		return 0, err
 	}
+	started, onStart := make(chan struct{}), c.OnStart
+	c.OnStart = sync.OnceFunc(func() {
+		close(started)
+		if onStart != nil {
+			onStart()
+		}
+	})
 	timing, err := listenForTiming(c)
 	if err != nil {
 		return 0, err
@@ -62,6 +71,9 @@ func (h Host) runOnThisThread(ctx context.Context, c Command) (status int, err e
 		return 0, err
 	}
 	defer context.AfterFunc(ctx, func() { stopSupervisor(cmd.Process) })()
+	running, ended := context.WithCancel(ctx)
+	defer ended()
+	go relaySignals(running, started, c.Signals, cmd.Process)
 	return exitstatus.Wait(cmd)
 }
 
@@ -75,11 +87,14 @@ func (c Command) supervised(timingAddress string) *exec.Cmd {
 		variables = append(user.Env, variables...)
 	}
 	cmd := s.command(variables, append([]string{"-c", c.Script, "sh"}, c.Args...))
-	cmd.Dir = c.Dir
-	cmd.SysProcAttr = &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWPID, Setsid: !c.Attached, Pdeathsig: unix.SIGKILL}
+	cmd.Dir, cmd.Env = c.Dir, append(os.Environ(), disguise(c.PrivateEnv)...)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWPID, Setsid: !c.Attached, Setctty: c.Terminal, Pdeathsig: unix.SIGKILL}
 	if c.Attached {
 		cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
 		return cmd
+	}
+	if c.Input != nil {
+		cmd.Stdin = c.Input
 	}
 	if c.Output != nil {
 		cmd.Stdout, cmd.Stderr = c.Output, c.Output

@@ -70,12 +70,13 @@ func (s supervisor) supervise(variables, shellArgs []string) (status int) {
 	}
 	notify(received, unix.SIGINT, unix.SIGQUIT, unix.SIGTSTP, unix.SIGCONT, unix.SIGWINCH, unix.SIGHUP, unix.SIGTERM)
 	signal.Notify(stop, stopSignal)
+	wasAskedToEnd := broadcastRelayed()
 	// A container that masks parts of /proc forbids this, which only ps and pkill mind.
 	ownProc := unix.Mount("proc", "/proc", "proc", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "") == nil
 
 	shell := exec.Command("/bin/sh", shellArgs...)
 	shell.Stdin, shell.Stdout, shell.Stderr = os.Stdin, os.Stdout, os.Stderr
-	shell.Env = append(os.Environ(), variables...)
+	shell.Env = append(undisguise(os.Environ()), variables...)
 	shell.SysProcAttr = &syscall.SysProcAttr{Credential: s.User}
 	if s.User != nil && privilege.NetRaw.IsHeld() {
 		shell.SysProcAttr.AmbientCaps = []uintptr{privilege.NetRaw.Bit}
@@ -93,7 +94,7 @@ func (s supervisor) supervise(variables, shellArgs []string) (status int) {
 	select {
 	case status = <-exited:
 		reportTiming(s.Timing, time.Since(began).String())
-		if s.Linger && status == 0 {
+		if (s.Linger && status == 0) || wasAskedToEnd.Load() {
 			select {
 			case <-allGone:
 			case <-stop:
