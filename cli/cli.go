@@ -27,9 +27,12 @@ const (
 func (c exitCode) Error() string { return fmt.Sprint("exit status ", int(c)) }
 
 // Main runs the command that os.Args gives, and exits.
-func Main() { signals.Exit(int(execute())) }
+func Main() {
+	harness.ServeGuest()
+	signals.Exit(int(execute()))
+}
 
-const exitCodes = "Exit codes: 0 done; 1 a run or an expectation failed; 2 bad input;\n3 this machine cannot run live mode."
+const exitCodes = "Exit codes: 0 done; 1 a run or an expectation failed; 2 bad input;\n3 this machine cannot run live mode, or vm mode."
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{

@@ -23,7 +23,7 @@ func evaluateCommand() *cobra.Command {
 	}
 	options, flags := harness.Options{Log: os.Stderr}, command.Flags()
 	overrides := addSetFlag(command)
-	flags.StringVar((*string)(&options.Mode), "mode", "", "sim or live (default: live if a protocol is the kernel's, and else sim)")
+	flags.StringVar((*string)(&options.Mode), "mode", "", "sim, live or vm (default: live if a protocol is the kernel's, and else sim)")
 	only := flags.StringSlice("only", nil, "run only these `SCENARIOS` of the scorecard")
 	flags.BoolVar(&options.Resume, "resume", false, "go on with the folder of --out, and run only what it lacks")
 	addRunFlags(command, &options)

@@ -2,13 +2,16 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"os"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/wale/wale/harness"
+	"github.com/wale/wale/harness/results"
 )
 
 func execCommand() *cobra.Command {
@@ -30,14 +33,25 @@ func execCommand() *cobra.Command {
 	flags.BoolVar(&execution.Outside, "outside", false, "reach whatever this machine can, DNS included, across the link; needs slirp4netns")
 	flags.StringVar(&execution.Congestion, "congestion", "", "the `ALGORITHM` of both hosts' TCP: any of the kernel's, or as root ratcp or vegas-delta")
 	addBPFFlag(command, &options)
+	flags.StringVar((*string)(&options.Mode), "mode", string(results.Live), "live, or vm for virtual time and no terminal")
+	addKernelFlag(command, &options)
 	settings := flags.StringArray("set", nil, "`key=value` for any other setting of the link; reverse is from server to client")
 	flags.StringVar(&execution.Server, "server", "", "shell `COMMAND` for host server; the program waits until it listens")
 	flags.StringVar(&options.Out, "out", "", "keep results, captures and the server's output in this `DIR`")
 	flags.StringVar((*string)(&options.Capture), "pcap", "", "with --out: headers, full or off (default: headers)")
 
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if code, ran := harness.Elevate(); ran {
-			return exitCode(code)
+		inGuest, err := isVM(options.Mode)
+		if err != nil {
+			return err
+		}
+		if inGuest && len(args) == 0 && term.IsTerminal(int(os.Stdin.Fd())) {
+			return usageError{errors.New("a guest of vm mode has no terminal for a shell, since its clock would not wait for you; name a program")}
+		}
+		if !inGuest {
+			if code, ran := harness.Elevate(); ran {
+				return exitCode(code)
+			}
 		}
 		execution.Args, execution.Link = args, append(execution.Link, *settings...)
 		warnOfReplaced(execution.Link)

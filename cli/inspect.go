@@ -38,15 +38,18 @@ func schemaCommand() *cobra.Command {
 }
 
 func doctorCommand() *cobra.Command {
-	return &cobra.Command{
+	var options harness.Options
+	command := &cobra.Command{
 		Use: "doctor", Short: "Show what this machine permits, and measure how fast it can emulate", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if code, ran := harness.Elevate(); ran {
 				return exitCode(code)
 			}
-			return harness.Doctor(command.Context(), os.Stdout)
+			return harness.DoctorWith(command.Context(), os.Stdout, options)
 		},
 	}
+	addKernelFlag(command, &options)
+	return command
 }
 
 func versionCommand() *cobra.Command {

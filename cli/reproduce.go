@@ -25,16 +25,22 @@ func reproduceCommand() *cobra.Command {
 	}
 	options, flags := harness.Options{Log: os.Stderr}, command.Flags()
 	live := flags.Bool("live", false, "also run live the experiments that have settings for it")
+	flags.StringVar((*string)(&options.Mode), "mode", "", "live, which is --live, or vm, which is the same in virtual time")
 	update := flags.String("update", "", "simulate all, and replace the pages in `DIR`; names then choose what --live runs again")
 	check := flags.String("check", "", "simulate all, and exit 1 if the pages in `DIR` are out of date")
 	addRunFlags(command, &options)
 	flags.BoolVar(&options.Resume, "resume", false, "go on with the folder of --out, and run only what it lacks")
 
 	command.RunE = func(command *cobra.Command, names []string) error {
-		if *check != "" && (*update != "" || *live || len(names) > 0) {
-			return usageError{errors.New("--check takes no names, --live or --update")}
+		inGuests, err := isVM(options.Mode)
+		if err != nil {
+			return err
 		}
-		if *live {
+		*live = *live || options.Mode != ""
+		if *check != "" && (*update != "" || *live || len(names) > 0) {
+			return usageError{errors.New("--check takes no names, --live, --mode or --update")}
+		}
+		if *live && !inGuests {
 			if code, ran := harness.Elevate(); ran {
 				return exitCode(code)
 			}
@@ -47,6 +53,7 @@ func reproduceCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		warnOfRetries(command, options.Mode)
 		if !*live {
 			warnIfGiven(command, "it is for degraded runs, and without --live there are none", "retries")
 		}

@@ -23,15 +23,16 @@ func runCommand() *cobra.Command {
 		Short: "Run a scenario file or a built-in experiment (default: " + experiments.Default + ")",
 		Example: "  wale run\n" +
 			"  wale run --mode sim --set loss=0.1%,2% --set repeats=10\n" +
+			"  wale run --mode vm\n" +
 			"  wale run my.yaml --out results/mine --strict",
 		Args: cobra.MaximumNArgs(1),
 	}
 	overrides := addSetFlag(command)
 	flags := command.Flags()
-	flags.StringVar((*string)(&options.Mode), "mode", string(results.Live), "live (network namespaces, real time) or sim (virtual time)")
+	flags.StringVar((*string)(&options.Mode), "mode", string(results.Live), "live (network namespaces, real time), sim (virtual time) or vm (virtual time for Linux and programs too, under QEMU)")
 	addRunFlags(command, &options)
 	addBPFFlag(command, &options)
-	flags.StringVar((*string)(&options.Capture), "pcap", "", "headers, full or off (default: headers when live, off in sim)")
+	flags.StringVar((*string)(&options.Capture), "pcap", "", "headers, full or off (default: headers, and off in sim)")
 	flags.Func("shard", "run only share `I/N` of the runs, with I from 1; `wale report` merges shards", func(text string) error {
 		number, of, _ := strings.Cut(text, "/")
 		var numberErr, ofErr error
@@ -82,7 +83,24 @@ func addRunFlags(command *cobra.Command, options *harness.Options) {
 	flags := command.Flags()
 	flags.StringVar(&options.Out, "out", "", "results folder, empty or new (default: a new one under results/runs)")
 	flags.IntVar(&options.Jobs, "jobs", 0, "runs at once (default: as many as this machine keeps faithful)")
+	addKernelFlag(command, options)
 	flags.IntVar(&options.Retries, "retries", 2, "how often at most to try a degraded run again, where that can help")
+}
+
+func addKernelFlag(command *cobra.Command, options *harness.Options) {
+	command.Flags().StringVar(&options.Kernel, "kernel", "", "for vm mode, the `PATH` of a kernel's image or of its unpacked package (default: one of this machine's)")
+}
+
+// isVM takes the flag --mode of a command that needs Linux.
+func isVM(mode results.Mode) (bool, error) {
+	switch results.Mode(strings.ToLower(string(mode))) {
+	case results.VM:
+		return true, nil
+	case results.Live, "":
+		return false, nil
+	default:
+		return false, usageError{fmt.Errorf("mode: %q is neither live nor vm", mode)}
+	}
 }
 
 func addBPFFlag(command *cobra.Command, options *harness.Options) {

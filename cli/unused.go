@@ -32,6 +32,9 @@ func warnOfRetries(command *cobra.Command, mode results.Mode) {
 	if strings.EqualFold(string(mode), string(results.Sim)) {
 		warnIfGiven(command, "it is for degraded runs, and sim has none", "retries")
 	}
+	if inGuests, _ := isVM(mode); inGuests {
+		warnIfGiven(command, "in vm mode, another try would go just as the first", "retries")
+	}
 }
 
 // keyOf returns that of key=value, in lower case.

@@ -85,7 +85,7 @@ func (e *Evaluation) Run(ctx context.Context, options Options) (*Scorecard, erro
 
 	card := &Scorecard{Dir: folder.Dir, Finished: true}
 	for i, s := range e.scenarios {
-		if mode.Of(options.Mode).WallClock {
+		if mode.Of(options.Mode).Kernel {
 			_, _ = fmt.Fprintf(options.Log, "%s (%d of %d)\n", s.Name(), i+1, len(e.scenarios))
 		}
 		options.Out = filepath.Join(folder.Dir, results.RunsFolder, s.Name())

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/wale/wale/harness/internal/machine"
+	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/internal/scenario"
 )
 
@@ -15,7 +16,7 @@ import (
 var (
 	// ErrBadInput is a fault in a scenario, an option or a results folder.
 	ErrBadInput = errors.New("bad input")
-	// ErrNoLiveMode is a machine that cannot run live mode.
+	// ErrNoLiveMode is a machine that cannot run live mode, or vm mode if that was asked for.
 	ErrNoLiveMode = errors.New("this machine cannot run live mode")
 )
 
@@ -80,3 +81,8 @@ func (s *Scenario) Description() string { return s.parsed.Description }
 // have them in a user namespace, it runs the whole program again in one, and reports true:
 // the caller should then exit with the code. So call it before reading input or doing work.
 func Elevate() (exitCode int, ran bool) { return machine.Elevate() }
+
+// ServeGuest lets this program use vm mode, which starts it again in each guest. There, ServeGuest carries
+// out one run and exits. Elsewhere it returns at once. Call it early in main or TestMain, but after
+// registering protocols, queues and loss models. cli.Main does.
+func ServeGuest() { run.ServeGuest() }

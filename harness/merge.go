@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -114,12 +115,14 @@ func (r *Report) copyFiles(to *store.Folder, wanted func(name string) bool) erro
 	}
 	for i := range r.Results.Runs {
 		dir := filepath.Join(results.RunsFolder, r.Results.Runs[i].ID)
-		entries, _ := os.ReadDir(filepath.Join(r.Dir, dir)) // the user may have removed it to save room
-		for _, entry := range entries {
-			if entry.Type().IsRegular() && wanted(entry.Name()) {
-				names = append(names, filepath.Join(dir, entry.Name()))
+		whole := filepath.Join(r.Dir, dir)
+		_ = filepath.WalkDir(whole, func(path string, entry fs.DirEntry, err error) error {
+			name, _ := filepath.Rel(whole, path)
+			if err == nil && entry.Type().IsRegular() && wanted(name) { // the user may have removed the folder to save room
+				names = append(names, filepath.Join(dir, name))
 			}
-		}
+			return nil
+		})
 	}
 	for _, name := range names {
 		if err := to.Copy(r.Dir, name); err != nil && !errors.Is(err, os.ErrNotExist) {

@@ -15,6 +15,7 @@ import (
 	"github.com/wale/wale/harness/internal/page"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/publish"
+	"github.com/wale/wale/harness/internal/run"
 	"github.com/wale/wale/harness/internal/slug"
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/results"
@@ -77,14 +78,22 @@ type Reproduction struct {
 
 // Reproduce simulates each experiment, and prints its tables as it goes. Those that it does not
 // run live take the live results that are published in the folder earlier, if they still fit.
-// Of the options it uses Out, Jobs, Retries, Resume and Log.
+// If the Mode is VM, that takes the place of live mode. Of the other options it uses Out, Jobs, Retries, Resume, Kernel and Log.
 func Reproduce(ctx context.Context, papers []Paper, earlier string, tables io.Writer, options Options) (*Reproduction, error) {
-	options = Options{Out: options.Out, Jobs: options.Jobs, Retries: options.Retries, Resume: options.Resume, Log: options.Log, Capture: CaptureOff}
+	options = Options{
+		Mode: options.kernelMode(), Kernel: options.Kernel, Capture: CaptureOff,
+		Out: options.Out, Jobs: options.Jobs, Retries: options.Retries, Resume: options.Resume, Log: options.Log,
+	}
 	if err := options.settle(); err != nil {
 		return nil, badInput(err)
 	}
 	if hasUnusedLive(papers) {
 		options.warn("--live does nothing: none of these experiments has settings for live mode; wale run takes any of them live")
+	}
+	if options.Mode == results.VM {
+		if err := classify(run.CheckVM(options.Kernel)); err != nil {
+			return nil, err
+		}
 	}
 	folder, err := options.openOuterFolder("reproduce")
 	if err != nil {
@@ -129,6 +138,10 @@ func Reproduce(ctx context.Context, papers []Paper, earlier string, tables io.Wr
 
 func (r *Reproduction) run(ctx context.Context, e Experiment, earlier string, options Options) (*publish.Experiment, error) {
 	inMode := func(mode results.Mode) (*Report, error) {
+		options := options
+		if mode == results.Sim {
+			options.Kernel = ""
+		}
 		options.Mode, options.Out = mode, filepath.Join(r.Dir, results.RunsFolder, e.Name()+"-"+string(mode))
 		return Run(ctx, e.Scenario, options)
 	}
@@ -139,8 +152,8 @@ func (r *Reproduction) run(ctx context.Context, e Experiment, earlier string, op
 	r.Passed = r.Passed && sim.Passed(false)
 
 	var measured *results.Results
-	if e.Live && e.parsed.Live != nil && e.canLoad(options.Log) {
-		live, err := inMode(results.Live)
+	if e.Live && e.parsed.Live != nil && e.canLoad(options) {
+		live, err := inMode(options.Mode)
 		if err != nil {
 			return nil, err
 		}
@@ -165,13 +178,18 @@ func (r *Reproduction) run(ctx context.Context, e Experiment, earlier string, op
 }
 
 // canLoad lets an ordinary user run the other experiments live.
-func (e Experiment) canLoad(log io.Writer) bool {
-	planned, err := plan.New(e.parsed, results.Live)
+func (e Experiment) canLoad(options Options) bool {
+	planned, err := plan.New(e.parsed, options.Mode)
 	if err != nil {
 		return true // the run reports it
 	}
-	if err = machine.CheckBPF(planned.Cases); err != nil {
-		_, _ = fmt.Fprintf(log, "warning: %s is only simulated: %v\n", e.Name(), err)
+	if options.Mode == results.VM {
+		err = run.CheckGuestBPF(options.Kernel, planned.Cases)
+	} else {
+		err = machine.CheckBPF(planned.Cases)
+	}
+	if err != nil {
+		_, _ = fmt.Fprintf(options.Log, "warning: %s is only simulated: %v\n", e.Name(), err)
 	}
 	return err == nil
 }
@@ -187,7 +205,7 @@ func (e Experiment) published(dir string, log io.Writer) (*results.Results, erro
 	} else if err != nil {
 		return nil, err
 	}
-	if difference := differenceOf(measured, &results.Results{Mode: results.Live, Scenario: e.parsed.Live.Resolved, Traces: measured.Traces}); difference != "" {
+	if difference := differenceOf(measured, &results.Results{Mode: measured.Mode, Environment: measured.Environment, Scenario: e.parsed.Live.Resolved, Traces: measured.Traces}); difference != "" {
 		_, _ = fmt.Fprintf(log, "warning: the live results of %s are left out: they differ from the experiment in %s\n", e.Name(), difference)
 		return nil, nil
 	}
@@ -200,7 +218,7 @@ func (r *Reproduction) score(ctx context.Context, protocols []string, tables io.
 	if err != nil {
 		return "", err
 	}
-	options.Mode, options.Out = results.Sim, filepath.Join(r.Dir, results.RunsFolder, scorecardFolder)
+	options.Mode, options.Kernel, options.Out = results.Sim, "", filepath.Join(r.Dir, results.RunsFolder, scorecardFolder)
 	card, err := evaluation.Run(ctx, options)
 	if err != nil {
 		return "", err

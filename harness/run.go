@@ -39,7 +39,7 @@ type Options struct {
 	Jobs int
 	// Retries is how often a degraded run is tried again.
 	Retries int
-	// Capture defaults to headers in live mode, and off in sim.
+	// Capture defaults to headers, and in sim to off.
 	Capture Capture
 	// Log takes warnings, and a progress bar if it is a terminal. Nil discards them.
 	Log io.Writer
@@ -51,6 +51,8 @@ type Options struct {
 	Strict bool
 	// AllowBPF lets linux-bpf put the code of a file into the kernel, which no scenario can allow by itself.
 	AllowBPF bool
+	// Kernel is for vm mode: a kernel's image, or a folder into which its package is unpacked. The default is one of the machine's.
+	Kernel string
 
 	attached bool
 	// isPart is set for one of several scenarios that run under the same options, whose caller warns of unused ones.
@@ -82,6 +84,9 @@ func (o *Options) settle() error {
 	if shard := o.Shard; shard != (results.Shard{}) && (shard.Number < 1 || shard.Number > shard.Of) {
 		return fmt.Errorf("there is no shard %v: they count from 1 to their number", shard)
 	}
+	if o.Kernel != "" && o.Mode != results.VM {
+		return errors.New("--kernel is for the guests of --mode vm")
+	}
 	if o.Resume && o.Out == "" {
 		return errors.New("resume needs the folder to go on with: give it with --out")
 	}
@@ -93,6 +98,14 @@ func (o *Options) settle() error {
 	return nil
 }
 
+// kernelMode is for work that needs Linux: vm mode if that was asked for, and else live mode.
+func (o *Options) kernelMode() results.Mode {
+	if asked, _ := mode.Parse(o.Mode); asked == results.VM {
+		return results.VM
+	}
+	return results.Live
+}
+
 // Run runs a scenario and writes its results folder. A run that fails is no error: see the
 // report. If ctx ends first, or a run cannot be saved, Run returns the report of the runs that
 // had finished together with the error.
@@ -102,7 +115,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 		return nil, err
 	}
 	parsed := s.parsed.In(options.Mode)
-	w, pending, err := openSweep(parsed, upToRepeat(planned.Runs, firstRepeats(parsed)), options)
+	w, pending, err := openSweep(parsed, upToRepeat(planned.Runs, firstRepeats(parsed)), environmentOf(driver), options)
 	if err != nil {
 		return nil, err
 	}
@@ -178,7 +191,7 @@ func prepare(s *scenario.Scenario, options *Options) (*plan.Plan, run.Driver, er
 	if err != nil {
 		return nil, nil, badInput(err)
 	}
-	driver := run.NewDriver(options.Mode, run.Setup{AllowBPF: options.AllowBPF})
+	driver := run.NewDriver(options.Mode, run.Setup{AllowBPF: options.AllowBPF, Kernel: options.Kernel, Scenario: s.In(options.Mode)})
 	return planned, driver, classify(driver.Preflight(planned.Cases))
 }
 

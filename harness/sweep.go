@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"time"
 
+	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/report"
 	"github.com/wale/wale/harness/internal/scenario"
@@ -39,9 +39,9 @@ type sweep struct {
 }
 
 // openSweep returns the runs that are still to do.
-func openSweep(s *scenario.Scenario, runs []plan.Run, options Options) (*sweep, []plan.Run, error) {
+func openSweep(s *scenario.Scenario, runs []plan.Run, where results.Environment, options Options) (*sweep, []plan.Run, error) {
 	w := &sweep{scenario: s, repeats: firstRepeats(s), finished: map[int]results.Run{}, header: results.Results{
-		Format: results.Format, Mode: options.Mode, Scenario: s.Resolved, Environment: environment(time.Now()),
+		Format: results.Format, Mode: options.Mode, Scenario: s.Resolved, Environment: where,
 	}}
 	if len(s.Files) > 0 {
 		w.header.Traces = map[string]string{}
@@ -78,7 +78,7 @@ func openSweep(s *scenario.Scenario, runs []plan.Run, options Options) (*sweep, 
 func (w *sweep) pending(runs []plan.Run, retries int) []plan.Run {
 	return slices.DeleteFunc(slices.Clone(runs), func(r plan.Run) bool {
 		earlier, done := w.finished[r.Number]
-		return done && (earlier.Verdict != results.Degraded || earlier.Attempts > retries)
+		return done && (earlier.Verdict != results.Degraded || earlier.Attempts > retries || !mode.Of(w.header.Mode).WallClock)
 	})
 }
 
@@ -156,6 +156,9 @@ func differenceOf(a, b *results.Results) string {
 		if !a.Scenario.Get(key).Equals(b.Scenario.Get(key)) {
 			return "the scenario's " + key
 		}
+	}
+	if x, y := a.Environment, b.Environment; a.Mode == results.VM && (x.Kernel != y.Kernel || x.QEMU != y.QEMU) {
+		return fmt.Sprintf("the guests: Linux %s under QEMU %s, and Linux %s under QEMU %s", x.Kernel, x.QEMU, y.Kernel, y.QEMU)
 	}
 	if !maps.Equal(a.Traces, b.Traces) {
 		return "the content of a trace or an object"

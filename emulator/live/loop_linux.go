@@ -14,6 +14,7 @@ import (
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/emulator/live/internal/stall"
+	"github.com/wale/wale/internal/inguest"
 	"github.com/wale/wale/units"
 )
 
@@ -39,6 +40,9 @@ type loop struct {
 	runs                []*Run
 	spin, shortestSleep time.Duration
 	meter               *stall.Meter // nil if all runs wait
+	load                loadMeter
+	// A sleep is cut off at longestSleep. One that should end before briefSleep keeps Go's processor.
+	longestSleep, briefSleep time.Duration
 
 	// The loop sleeps in epollFD. timerFD wakes it at timerAt, and eventFD when a function is posted.
 	epollFD, timerFD, eventFD int
@@ -120,9 +124,12 @@ func (l *loop) drive(ctx context.Context) {
 }
 
 func newLoop(runs []*Run) (*loop, error) {
-	l := &loop{runs: runs, unfinished: len(runs)}
+	l := &loop{runs: runs, unfinished: len(runs), longestSleep: longestSleep}
 	if slices.ContainsFunc(runs, func(r *Run) bool { return !r.config.Waits }) {
 		l.spin, l.meter = spinWindow, &stall.Meter{}
+	}
+	if inguest.Active() {
+		l.suitGuest()
 	}
 	l.buffer, l.incoming, l.outgoing = make([]byte, bufferSize), make([]byte, bufferSize), make([]byte, bufferSize)
 	for i, r := range runs {
@@ -178,15 +185,16 @@ func (l *loop) poll() int {
 	wake = max(wake, now.Add(l.shortestSleep), now+1)
 	// Setting the timer is costly in a virtual machine, so one that comes early enough stays.
 	if l.timerAt <= now || l.timerAt > wake {
-		l.timerAt = min(wake, now.Add(longestSleep))
+		l.timerAt = min(wake, now.Add(l.longestSleep))
 		_ = unix.TimerfdSettime(l.timerFD, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(int64(l.timerAt - now))}, nil)
 	}
-	count, _ = unix.EpollWait(l.epollFD, l.events[:], -1)
+	count = l.wait(l.timerAt.Sub(now))
 	l.polledAt = l.now()
 	l.quietAt = min(l.polledAt, l.timerAt)
+	l.load.noteSleep(now, l.quietAt)
 	l.meter.NoteSleep(l.quietAt.Sub(now))
 	l.noteStall(l.quietAt, l.polledAt)
-	return max(count, 0)
+	return count
 }
 
 // pollNow returns the number of events, without waiting.

@@ -19,6 +19,8 @@ type Report struct {
 	Pickup Spread
 	// Stall is the longest that the loop went without looking at the network.
 	Stall time.Duration
+	// PeakLoad is the largest part of any 100 ms for which the loop was awake, from 0 to 1.
+	PeakLoad float64
 	// Disturbance says whose the stalls were. It is on the wall clock, and zero if the run Waits.
 	Disturbance Disturbance
 	// Waits is set if Config.Waits took effect. Waited is then how long the clock stood still, on the wall clock.

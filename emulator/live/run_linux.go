@@ -244,7 +244,7 @@ func (r *Run) finish() {
 
 // completeReport comes after the loop has ended, since it would have delayed other runs.
 func (r *Run) completeReport() {
-	r.report.Waits = r.config.Waits
+	r.report.Waits, r.report.PeakLoad = r.config.Waits, r.loop.load.peakShare()
 	r.report.Lateness, r.report.Pickup = spreadOf(&r.lateness), spreadOf(&r.pickup)
 	for _, h := range r.hosts {
 		losses, err := h.losses()

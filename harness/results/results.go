@@ -34,6 +34,8 @@ const (
 	Live Mode = "live"
 	// Sim is virtual time.
 	Sim Mode = "sim"
+	// VM is virtual time for Linux and programs too, in guests of QEMU.
+	VM Mode = "vm"
 )
 
 // Verdict says whether a run's figures can be trusted.
@@ -83,6 +85,8 @@ type Environment struct {
 	CPU     string    `json:"cpu,omitempty"`
 	Cores   int       `json:"cores"`
 	Date    time.Time `json:"date"`
+	// QEMU is its version, in vm mode. Kernel is then that of the guests. Both are absent if no run needed a guest.
+	QEMU string `json:"qemu,omitempty"`
 }
 
 // Run is one repeat of one combination of sweep values.

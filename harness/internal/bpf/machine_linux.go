@@ -32,13 +32,16 @@ func CheckMachine() error {
 	return err
 }
 
+// NeededTypes are in the BTF of a kernel that takes controllers.
+var NeededTypes = []string{"bpf_struct_ops_tcp_congestion_ops", "bpf_struct_ops_link", "tcx_link"}
+
 // kernelLack goes by the kernel's types, not its version, since distributions add features to old ones.
 func kernelLack() string {
 	types, err := btf.LoadKernelSpec()
 	if err != nil {
 		return "a kernel that describes its types in /sys/kernel/btf (CONFIG_DEBUG_INFO_BTF)"
 	}
-	for _, name := range []string{"bpf_struct_ops_tcp_congestion_ops", "bpf_struct_ops_link", "tcx_link"} {
+	for _, name := range NeededTypes {
 		if _, err := types.AnyTypesByName(name); err != nil {
 			var system unix.Utsname
 			_ = unix.Uname(&system)

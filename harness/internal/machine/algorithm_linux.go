@@ -17,21 +17,30 @@ import (
 
 // CheckAlgorithms refuses a congestion control that this kernel lacks.
 func CheckAlgorithms(cases []*plan.Case) error {
+	return checkAlgorithms(cases, live.HasAlgorithm, live.Algorithms, "; `sudo modprobe tcp_NAME` loads another")
+}
+
+// CheckGuestAlgorithms refuses one that is not among those of the guests' kernel.
+func CheckGuestAlgorithms(cases []*plan.Case, algorithms []string) error {
+	has := func(algorithm string) bool { return slices.Contains(algorithms, algorithm) }
+	return checkAlgorithms(cases, has, func() []string { return slices.Clone(algorithms) }, "")
+}
+
+func checkAlgorithms(cases []*plan.Case, has func(string) bool, list func() []string, hint string) error {
 	present := map[string]bool{"": true}
 	for protocol := range plan.Protocols(cases) {
 		algorithm := protocol.Kernel.Algorithm
 		if protocol.Kernel.Program != nil {
 			continue
 		}
-		present[algorithm] = present[algorithm] || live.HasAlgorithm(algorithm)
+		present[algorithm] = present[algorithm] || has(algorithm)
 		if present[algorithm] {
 			continue
 		}
-		names := live.Algorithms()
+		names := list()
 		for i := range names {
 			names[i] = linux.Prefix + names[i]
 		}
-		hint := "; `sudo modprobe tcp_NAME` loads another"
 		if nearest, found := spelling.Nearest(protocol.Name, slices.Concat(names, builtInBPF())); found {
 			hint = "; did you mean " + nearest + "?"
 		}
@@ -64,7 +73,7 @@ func ReadBPF(cases []*plan.Case) error {
 // CheckBPF says why this process can load none of the cases' BPF programs.
 func CheckBPF(cases []*plan.Case) error {
 	if programs := plan.Programs(cases); len(programs) > 0 {
-		return cannotLoad(programs[0], bpf.CheckMachine())
+		return CannotLoad(programs[0], bpf.CheckMachine())
 	}
 	return nil
 }
@@ -86,13 +95,14 @@ func tryBPF(cases []*plan.Case) error {
 		case file != "":
 			return protocol.At.Errorf("%s: %w", file, err)
 		default:
-			return Unfit(cannotLoad(protocol, err))
+			return Unfit(CannotLoad(protocol, err))
 		}
 	}
 	return nil
 }
 
-func cannotLoad(protocol *scenario.Protocol, cause error) error {
+// CannotLoad names the cause, if there is one, for which a protocol's BPF cannot be used, and the way out.
+func CannotLoad(protocol *scenario.Protocol, cause error) error {
 	if cause == nil {
 		return nil
 	}

@@ -26,6 +26,7 @@ type Traits struct {
 var modes = []Traits{
 	{Name: results.Live, Kernel: true, WallClock: true, LiveValues: true, Captures: true},
 	{Name: results.Sim},
+	{Name: results.VM, Kernel: true, LiveValues: true, Captures: true},
 }
 
 // Names lists the modes.

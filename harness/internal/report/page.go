@@ -15,6 +15,9 @@ import (
 // Machine says where and when the runs were made.
 func (r *Report) Machine() string {
 	e := r.Environment
+	if e.QEMU != "" {
+		e.Kernel += " under QEMU " + e.QEMU
+	}
 	return strings.Join(strings.Fields(fmt.Sprintf("wale %s on %s %s, %d cores %s", e.Version, e.System, e.Kernel, e.Cores, e.CPU)), " ") +
 		", " + e.Date.Format(time.DateTime) + " UTC"
 }

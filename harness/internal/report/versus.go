@@ -86,7 +86,7 @@ func (v *Versus) table(mostFlows int) *table.Table {
 func (v *Versus) page() *page.Page {
 	p := &page.Page{Name: "B against A", Tables: []*table.Table{v.table(summary.FlowsShown)}}
 	if sim, live := v.a, v.b; sim.Mode != live.Mode {
-		if sim.Mode == results.Live {
+		if live.Mode == results.Sim || (sim.Mode == results.Live && live.Mode == results.VM) {
 			sim, live = live, sim
 		}
 		p.Tables = append(p.Tables, sim.Beside(live).figureTables()...)

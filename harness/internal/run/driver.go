@@ -5,6 +5,7 @@ import (
 
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
+	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
 )
 
@@ -18,10 +19,20 @@ type Driver interface {
 	Run(ctx context.Context, runs []plan.Run, options Options) error
 }
 
+// Describer is a Driver whose runs have another kernel than the machine's.
+type Describer interface {
+	// Describe comes after Preflight.
+	Describe(environment *results.Environment)
+}
+
 // Setup is what the user chose that a driver needs before there is a results folder.
 type Setup struct {
 	// AllowBPF lets a scenario put the code of a file into the kernel.
 	AllowBPF bool
+	// Kernel is the path of the guests' kernel in vm mode, or nothing for one of the machine's.
+	Kernel string
+	// Scenario is the one that the runs come from, as it is in the mode. A guest reads its run from that.
+	Scenario *scenario.Scenario
 }
 
 // NewDriver takes one of mode.Names.
@@ -31,6 +42,8 @@ func NewDriver(name results.Mode, setup Setup) Driver {
 		return liveDriver{setup}
 	case results.Sim:
 		return simDriver{}
+	case results.VM:
+		return &vmDriver{Setup: setup}
 	}
 	panic("run: no driver for the mode " + name)
 }

@@ -2,7 +2,8 @@
 //
 // sim.go is the driver for virtual time. live_linux.go is that for real time: it forms waves of runs
 // (wave_linux.go), builds the hosts of each (testbed_linux.go), judges how well the machine kept
-// time (verdict_linux.go), and tries degraded runs again (retry_linux.go).
+// time (verdict_linux.go), and tries degraded runs again (retry_linux.go). vm_linux.go is the driver that
+// hands each run to a guest (vmjob_linux.go), in which it is a wave of its own (vmguest_linux.go).
 package run
 
 import (
@@ -13,7 +14,7 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-// Options holds what the user chose for all runs.
+// Options holds what the user chose for all runs. A guest gets it as JSON.
 type Options struct {
 	// Dir is the results folder; empty writes no time series.
 	Dir string
@@ -23,13 +24,13 @@ type Options struct {
 	Retries int
 	Capture runfolder.Capture
 	// Disk is that of Dir. Captures need it.
-	Disk *runfolder.Disk
+	Disk *runfolder.Disk `json:"-"`
 	// Attached gives each run's first command this process's standard streams and terminal.
 	Attached bool
 	// OnUp, if set, keeps a live run going until it is interrupted, whatever its commands do. It hears of the run's start.
-	OnUp func(*plan.Case)
+	OnUp func(*plan.Case) `json:"-"`
 	// Observer may be called from several goroutines at once.
-	Observer Observer
+	Observer Observer `json:"-"`
 
 	wallClock bool // keeps a clock from waiting, to measure the machine
 }

@@ -10,9 +10,13 @@ import (
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/internal/inguest"
 )
 
 const longestStall = 50 * time.Millisecond
+
+// mostGuestLoad leaves the programs and the kernel enough of a guest's core. Packets take it first, and so are on time even when those starve.
+const mostGuestLoad = 0.5
 
 // tolerance is how late 99% of packets may be.
 func tolerance(shortestRTT time.Duration) time.Duration {
@@ -37,6 +41,9 @@ func judge(report live.Report, shortestRTT time.Duration) (results.Verdict, stri
 	}
 	if report.Pickup.P99 > tolerance(shortestRTT) {
 		faults = append(faults, fmt.Sprintf("1%% of packets may have waited %v to enter the model, where %v is allowed", rounded(report.Pickup.P99), allowed))
+	}
+	if inguest.Active() && report.PeakLoad > mostGuestLoad {
+		faults = append(faults, fmt.Sprintf("at times the emulation took %.0f%% of the guest's only core, where %.0f%% is allowed", 100*report.PeakLoad, 100*mostGuestLoad))
 	}
 	if len(faults) > 0 {
 		return results.Degraded, strings.Join(faults, "; ")

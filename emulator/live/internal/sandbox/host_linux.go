@@ -13,6 +13,7 @@ import (
 
 	"github.com/wale/wale/emulator/live/internal/namespace"
 	"github.com/wale/wale/emulator/live/internal/privilege"
+	"github.com/wale/wale/internal/inguest"
 )
 
 const addressOrderFile = "/etc/gai.conf"
@@ -44,6 +45,9 @@ func (h Host) Check() error {
 
 // enter gives the calling thread the host's network, its name, and the names of the others.
 func (h Host) enter() error {
+	if inguest.Active() {
+		keepPriorityFromChildren()
+	}
 	if err := h.Network.Enter(); err != nil {
 		return privilege.Step{Doing: "entering a host", Needs: privilege.SysAdmin}.Failed(err)
 	}
@@ -82,6 +86,14 @@ func (h Host) enter() error {
 		privilege.Step{Doing: "unmounting a tmpfs", Needs: privilege.SysAdmin}.Failed(unix.Unmount(staging, unix.MNT_DETACH)),
 		privilege.Step{Doing: "naming a host", Needs: privilege.SysAdmin}.Failed(unix.Sethostname([]byte(h.Name))),
 	)
+}
+
+// keepPriorityFromChildren has the processes that the calling thread starts run at the usual priority.
+func keepPriorityFromChildren() {
+	if attr, err := unix.SchedGetAttr(0, 0); err == nil {
+		attr.Flags |= unix.SCHED_FLAG_RESET_ON_FORK
+		_ = unix.SchedSetAttr(0, attr, 0)
+	}
 }
 
 func explainChroot(cause error) string {
