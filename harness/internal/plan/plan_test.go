@@ -147,3 +147,9 @@ links: [{between: [a, m], rate: 100Mbit}, {between: [m, b], rate: 10Mbit, feedba
 	require.Contains(t, warnings[0], "only from links that are faster than its bottleneck, m → b")
 	require.Empty(t, caseOf(t, fmt.Sprintf(text, true)).Warnings)
 }
+
+func TestAShareOfTheBDPHoldsAtLeastOnePacket(t *testing.T) {
+	c := caseOf(t, "{links: [{between: [a, b], rate: 1Mbit, delay: 1ms, buffer: 0.25bdp}], flows: [{from: a, to: b, protocol: reno}]}")
+	require.EqualValues(t, 1500, c.Directions[0].Limit.Bytes)
+	require.Contains(t, c.Warnings[0], "so the buffer holds one")
+}

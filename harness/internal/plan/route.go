@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -100,10 +101,16 @@ func (f *routeFinder) search(from, to int) (route Route) {
 func (c *Case) checkBuffers(route Route, packetSize units.Bytes) error {
 	for _, i := range route {
 		d := &c.Directions[i]
-		if packets, limited := d.Limit.Holds(packetSize); d.Rate > 0 && limited && packets == 0 && d.Buffer.Unit != scenario.NoBuffer {
+		if packets, limited := d.Limit.Holds(packetSize); d.Rate == 0 || !limited || packets > 0 || d.Buffer.Unit == scenario.NoBuffer {
+			continue
+		}
+		if d.Buffer.Unit != scenario.BDPs {
 			return d.BufferAt.Errorf("buffer: on %s it is too small for one packet of %d bytes; give it in packets, such as 10p",
 				c.NameOf(i), packetSize)
 		}
+		// A sweep or an override of the path can bring this about.
+		d.Limit.Bytes = packetSize
+		c.Warnings = append(c.Warnings, fmt.Sprintf("%v: on %s that share of the BDP is less than a packet, so the buffer holds one", d.BufferAt, c.NameOf(i)))
 	}
 	return nil
 }
