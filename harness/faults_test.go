@@ -7,7 +7,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wale/wale/harness"
-	"github.com/wale/wale/harness/results"
 )
 
 // star has a packet every 10 ms from a to b, b to a and c to b, and no delay.
@@ -53,7 +52,7 @@ func TestAFaultThatCannotBeSaysWhy(t *testing.T) {
 		"{at: 0s, delay: 5ms}":                  "link",
 		"{partition: a}":                        "at",
 	} {
-		_, err := tryRun(t, harness.Options{Mode: results.Sim}, star+"changes: ["+change+"]")
+		_, err := harness.Parse("test.yaml", []byte(star+"changes: ["+change+"]"))
 		require.ErrorContains(t, err, want, change)
 	}
 }

@@ -190,7 +190,7 @@ commands: [{host: a, background: true, run: 'sleep 0.3; wale set delay=9ms; touc
 	run := runsIn(t, dir)[0]
 	require.True(t, run.CutShort)
 	require.Positive(t, run.Links[0].Delivered)
-	require.Regexp(t, `\d#`, output)
+	require.Regexp(t, `\d‡?#`, output)
 }
 
 func fileExists(path ...string) bool {

@@ -87,7 +87,7 @@ func TestMistakesAreNamed(t *testing.T) {
 
 	n := testbed.Start(t, chain)
 	require.ErrorContains(t, n.Change("a", "b", "loss: 1%"), "no link leads from a to b")
-	require.ErrorContains(t, n.Change("r", "b", "rate: unlimited"), "cannot become unlimited")
+	require.ErrorContains(t, n.Change("a", "r", "rate: unlimited"), "cannot become unlimited")
 	require.ErrorContains(t, n.Change("a", "r", "loss: 0.1"), "ambiguous")
 	_, err = n.Host("r").Listen("tcp", ":1")
 	require.ErrorContains(t, err, "r is a router")

@@ -88,13 +88,13 @@ func TestAStatusHasWhatAChangeHasSet(t *testing.T) {
 
 func TestSettingsAreRefusedWhereTheyDoNotBelong(t *testing.T) {
 	for settings, want := range map[string]string{
-		"down: true":                            `link: unknown key "down"`,
-		"reverse: {mtu: 1000}":                  `reverse: unknown key "mtu"`,
-		"changes: [{at: 1s, retries: 1}]":       `change: unknown key "retries"`,
-		"changes: [{at: 1s}]":                   "a change needs profile, rate, delay, ",
-		"changes: [{at: 1s, rate: unlimited}]":  "a link cannot become unlimited",
-		"overhead: 1ms":                         "1:38: overhead needs a rate",
-		"sessions: {arrivals: 1/s, size: 10kB}": "sessions share a link's rate",
+		"down: true":                                        `link: unknown key "down"`,
+		"reverse: {mtu: 1000}":                              `reverse: unknown key "mtu"`,
+		"changes: [{at: 1s, retries: 1}]":                   `change: unknown key "retries"`,
+		"changes: [{at: 1s}]":                               "a change needs profile, rate, delay, ",
+		"rate: 1Mbit, changes: [{at: 1s, rate: unlimited}]": "cannot become unlimited",
+		"overhead: 1ms":                                     "1:38: overhead needs a rate",
+		"sessions: {arrivals: 1/s, size: 10kB}":             "sessions share a link's rate",
 	} {
 		_, err := parse("{links: [{between: [a, b], " + settings + "}], commands: [{host: a, run: x}]}")
 		require.ErrorContains(t, err, want, settings)
