@@ -22,7 +22,8 @@ import (
 type faultyLoss struct{ packets int }
 
 func (f *faultyLoss) Lose(units.Time, units.Bytes) bool {
-	if f.packets++; f.packets == 10 {
+	f.packets++
+	if f.packets == 10 {
 		panic("the tenth packet")
 	}
 	return false
@@ -79,7 +80,8 @@ func TestResumeMendsResultsThatAreCutAnywhere(t *testing.T) {
 	fourth := strings.Index(text, whole.Results.Runs[3].ID)
 	for left, cut := range map[string]string{"": "", "0 of 8": text[:len(text)-3], "5 of 8": text[:fourth], "resuming: 5": text[:fourth] + strings.Repeat("\x00", 500)} {
 		require.NoError(t, os.WriteFile(path, []byte(cut), 0o600))
-		if opened, err := harness.Open(whole.Dir); cut == "" {
+		opened, err := harness.Open(whole.Dir)
+		if cut == "" {
 			require.ErrorContains(t, err, "cut short, before its first run; `wale run --resume")
 		} else {
 			require.NoError(t, err)

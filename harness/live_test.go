@@ -152,7 +152,8 @@ func requireTsharkApproves(t *testing.T, report *harness.Report) {
 		"-z", "follow,tcp,raw,0", "-z", "follow,tcp,raw,1", "-z", "follow,tcp,raw,2")
 	hexDigits := 0
 	for line := range strings.Lines(streams) {
-		if line = strings.TrimSpace(line); strings.Trim(line, "0123456789abcdef") == "" {
+		line = strings.TrimSpace(line)
+		if strings.Trim(line, "0123456789abcdef") == "" {
 			hexDigits += len(line)
 		}
 	}

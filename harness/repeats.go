@@ -14,7 +14,8 @@ import (
 
 // checkAutoRepeats says why a scenario cannot choose its repeats under the options, or returns nil.
 func checkAutoRepeats(s *scenario.Scenario, options *Options) error {
-	switch s = s.In(options.Mode); {
+	s = s.In(options.Mode)
+	switch {
 	case !s.AutoRepeats:
 		return nil
 	case mode.Of(options.Mode).WallClock:

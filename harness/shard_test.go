@@ -99,7 +99,8 @@ func TestResumeRefusesAFolderWhoseTraceWasDifferent(t *testing.T) {
 	links := "links=[{between: [a, b], trace: '" + trace + "', delay: 5ms, loss: $loss}]"
 	for _, step := range [][2]string{{"6\n", ""}, {"# the same times\r\n6\r\n", ""}, {"5\n", "the content of a trace"}} {
 		require.NoError(t, os.WriteFile(trace, []byte(step[0]), 0o600))
-		if _, err := resume(t, dir, harness.Options{}, links); step[1] == "" {
+		_, err := resume(t, dir, harness.Options{}, links)
+		if step[1] == "" {
 			require.NoError(t, err)
 		} else {
 			require.ErrorContains(t, err, step[1])

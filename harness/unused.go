@@ -70,7 +70,8 @@ func unusedInComparison(a, b *Report) (warnings []string) {
 		}
 		key, _, _ := strings.Cut(override, "=")
 		key = strings.ToLower(strings.TrimSpace(key))
-		switch shown := b.rendered.Scenario; key {
+		shown := b.rendered.Scenario
+		switch key {
 		case "baseline":
 			unused(key, "two folders are compared case by case, with the first as the baseline")
 		case "description":

@@ -109,7 +109,11 @@ func TestAHostsProgramsGetItsAlgorithmAndItsFlowsKeepTheirs(t *testing.T) {
 				"-Y", "tcp.flags.syn == 0 && tcp.options.experimental.exid == 0x5241").Output()
 			require.NoError(t, err)
 			stamped := slices.Compact(strings.Fields(string(ports)))
-			require.Equal(t, map[bool][]string{true: {"5201"}, false: {}}[algorithm == "ratcp"], stamped)
+			want := []string{}
+			if algorithm == "ratcp" {
+				want = []string{"5201"}
+			}
+			require.Equal(t, want, stamped)
 		})
 	}
 }

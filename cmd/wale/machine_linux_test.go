@@ -31,7 +31,8 @@ func onMachine(t *testing.T, setUp, launcher string) (output string, code int) {
 		` + setUp + "\n" + launcher + ` ./wale run s.yaml --retries 0; echo "commands ran as $(cat who)"`
 	cmd := exec.Command("unshare", "--mount", "sh", "-c", script)
 	out, _ := cmd.CombinedOutput()
-	if code = cmd.ProcessState.ExitCode(); code == 3 && strings.Contains(string(out), "forbids user namespaces") {
+	code = cmd.ProcessState.ExitCode()
+	if code == 3 && strings.Contains(string(out), "forbids user namespaces") {
 		livetest.Need(t, errors.New(string(out)))
 	}
 	return strings.Join(strings.Fields(string(out)), " "), code

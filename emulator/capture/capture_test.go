@@ -78,7 +78,8 @@ func (b budget) Allow(units.Bytes) error { return b() }
 func TestACaptureThatIsRefusedRoomStaysWholeAndCountsTheRest(t *testing.T) {
 	path, chunks := filepath.Join(t.TempDir(), "host.pcap"), 0
 	file, err := Create(path, Config{Budget: budget(func() error {
-		if chunks++; chunks > 2 {
+		chunks++
+		if chunks > 2 {
 			return os.ErrPermission
 		}
 		return nil

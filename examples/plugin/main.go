@@ -18,7 +18,8 @@ type gentle struct{ *tcp.AIMD }
 
 func (g gentle) OnLoss(loss tcp.Loss) {
 	before := g.Cwnd
-	if g.AIMD.OnLoss(loss); loss.Signal == tcp.DuplicateAcks {
+	g.AIMD.OnLoss(loss)
+	if loss.Signal == tcp.DuplicateAcks {
 		g.Cwnd, g.Ssthresh = before-before/8, before-before/8
 	}
 }
@@ -32,7 +33,8 @@ type dropHead struct {
 func (q *dropHead) Dequeue(units.Time) *emulator.Packet { return q.Pop() }
 
 func (q *dropHead) Enqueue(_ units.Time, p *emulator.Packet) {
-	for q.Push(p); q.line.Overflows(); {
+	q.Push(p)
+	for q.line.Overflows() {
 		q.line.Drop(q.Pop())
 	}
 }

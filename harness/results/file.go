@@ -42,7 +42,8 @@ func Read(dir string) (*Results, error) {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 		cut = fmt.Errorf("%s: %w", path, ErrCutShort)
-		if data, lacksRuns = closeAfterLastRun(data); json.Unmarshal(data, &version) != nil {
+		data, lacksRuns = closeAfterLastRun(data)
+		if json.Unmarshal(data, &version) != nil {
 			return nil, cut
 		}
 	}

@@ -22,11 +22,13 @@ func closeAfterLastRun(data []byte) (whole []byte, lacksRuns bool) {
 	skip := func() bool { return decoder.Decode(new(json.RawMessage)) == nil }
 	token, err := decoder.Token()
 	for err == nil && token != "runs" {
-		if token, err = decoder.Token(); token != "runs" && !skip() {
+		token, err = decoder.Token()
+		if token != "runs" && !skip() {
 			return nil, false
 		}
 	}
-	if token, _ = decoder.Token(); token != json.Delim('[') {
+	token, _ = decoder.Token()
+	if token != json.Delim('[') {
 		return nil, false
 	}
 	end := decoder.InputOffset()

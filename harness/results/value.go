@@ -81,7 +81,8 @@ func (v Value) String() string {
 	}
 	parts := make([]string, len(v.Items))
 	for i, item := range v.Items {
-		if parts[i] = item.String(); v.Kind == Mapping {
+		parts[i] = item.String()
+		if v.Kind == Mapping {
 			parts[i] = v.Keys[i] + ": " + parts[i]
 		}
 	}

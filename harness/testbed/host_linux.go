@@ -73,7 +73,8 @@ func (h Host) enter(network, address string, open func(literal string) error) er
 		if err != nil {
 			return err
 		}
-		if name = h.network.session.Nodes()[peer].Addr().String(); strings.HasSuffix(network, "6") {
+		name = h.network.session.Nodes()[peer].Addr().String()
+		if strings.HasSuffix(network, "6") {
 			name = h.network.session.Nodes()[peer].Addr6().String()
 		}
 	}

@@ -8,22 +8,10 @@ import (
 	"go/token"
 	"io/fs"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-)
-
-// checked are the folders that keep the rules, with all below them but those in exempt.
-var (
-	checked = []string{
-		"bench", "cli", "emulator", "internal", "lossmodule", "protocols", "units",
-		"harness/internal/catalog", "harness/internal/plan", "harness/internal/scenario", "harness/internal/steer",
-		"harness/internal/blame", "harness/internal/bpf", "harness/internal/meter", "harness/internal/run", "harness/internal/series", "harness/internal/slug", "harness/internal/store",
-		"harness/internal/machine", "harness/internal/mode", "harness/internal/round", "harness/internal/runfolder",
-	}
-	exempt = []string{"emulator/capture", "emulator/live", "internal/plaintext"}
 )
 
 const (
@@ -34,22 +22,20 @@ const (
 )
 
 func TestTheSourceTakesOneStepALine(t *testing.T) {
-	for _, folder := range checked {
-		err := filepath.WalkDir(filepath.Join(root, folder), func(path string, entry fs.DirEntry, err error) error {
-			switch {
-			case err != nil:
-				return err
-			case entry.Name() == "testdata" || slices.Contains(exempt, strings.TrimPrefix(filepath.ToSlash(path), root+"/")):
-				return fs.SkipDir
-			case strings.HasSuffix(path, ".go"):
-				for _, fault := range faultsIn(t, path, nil) {
-					t.Error(fault)
-				}
+	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && (entry.Name() == "testdata" || entry.Name() == ".git"):
+			return fs.SkipDir
+		case strings.HasSuffix(path, ".go"):
+			for _, fault := range faultsIn(t, path, nil) {
+				t.Error(fault)
 			}
-			return nil
-		})
-		require.NoError(t, err)
-	}
+		}
+		return nil
+	})
+	require.NoError(t, err)
 }
 
 func TestEachKindOfFaultIsFound(t *testing.T) {

@@ -65,7 +65,8 @@ func lossOf(t *timing, perPacket time.Duration, payload units.Bytes) loss {
 		}
 	}
 	level := quantile(all, 0.999)
-	if l.overflows = len(dropped); l.overflows > 0 {
+	l.overflows = len(dropped)
+	if l.overflows > 0 {
 		level = median(dropped)
 		l.exceeded = quantile(all, 0.98) > level*3/2+2*perPacket+t.noise
 	}

@@ -37,7 +37,8 @@ func ParseKeptUp(source string, data []byte, overrides []string) (*Scenario, err
 		return nil, err
 	}
 	for i, values := range sweepOf(root).items {
-		if variable := root.get("sweep").keys[i].text; len(values.items) > 1 {
+		variable := root.get("sweep").keys[i].text
+		if len(values.items) > 1 {
 			return nil, values.at.Errorf("this is one network, so choose one value of %s, as in --set %[1]s=%s", variable, spellings(values)[0])
 		}
 	}
