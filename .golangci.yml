@@ -93,7 +93,7 @@ linters:
           files:
             - "**/harness/internal/**"
             - "**/harness/results/**"
-            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,view,plots,topology,page,scorepage,scorecard,report,chart,publish}/**"
+            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,view,plots,topology,page,scorepage,scorecard,report,chart,publish,search}/**"
             - "!$test"
           deny:
             - &scenario { pkg: github.com/wale/wale/harness/internal/scenario$, desc: it belongs to the step "Read" in docs/architecture.md }
@@ -116,43 +116,44 @@ linters:
             - &scorepage { pkg: github.com/wale/wale/harness/internal/scorepage$, desc: it belongs to the step "Publish" in docs/architecture.md }
             - &chart { pkg: github.com/wale/wale/harness/internal/chart$, desc: it belongs to the step "Show" in docs/architecture.md }
             - &publish { pkg: github.com/wale/wale/harness/internal/publish$, desc: it belongs to the step "Publish" in docs/architecture.md }
+            - &search { pkg: github.com/wale/wale/harness/internal/search$, desc: it belongs to the step "Search" in docs/architecture.md }
         harness-read:
           list-mode: lax
           files: ["**/harness/internal/scenario/**", "!$test"]
-          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
+          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-plan:
           list-mode: lax
           files: ["**/harness/internal/plan/**", "!$test"]
-          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
+          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-measure:
           list-mode: lax
           files: ["**/harness/internal/measure/**", "!$test"]
-          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
+          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-save:
           list-mode: lax
           files: ["**/harness/internal/store/**", "!$test"]
-          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
+          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-run:
           list-mode: lax
           files: ["**/harness/internal/{run,machine,runfolder,bpf,steer,meter}/**", "!$test"]
-          deny: [*summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
+          deny: [*summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         # The steps from here on read nothing but a results folder, so they cannot plan, measure or run.
         harness-estimate:
           list-mode: lax
           files: ["**/harness/internal/summary/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-find:
           list-mode: lax
           files: ["**/harness/internal/{finding,scorecard}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *view, *plots, *page, *report, *chart, *scorepage, *publish]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-show:
           list-mode: lax
           files: ["**/harness/internal/{view,plots,topology,page,report,chart}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *scorepage, *publish]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *scorepage, *publish, *search]
         harness-publish:
           list-mode: lax
           files: ["**/harness/internal/{publish,scorepage}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter]
+          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *search]
         # wale fit's estimator runs no scenario itself, and its reader knows nothing of the estimator.
         harness-fit:
           list-mode: lax

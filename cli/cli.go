@@ -44,7 +44,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetHelpFunc(printHelp)
 	root.AddCommand(runCommand(), listCommand(), showCommand(), checkCommand(), schemaCommand(), reportCommand(),
-		evaluateCommand(), reproduceCommand(), modelCommand(), fitCommand(), execCommand(), upCommand(), shellCommand(), setCommand(), watchCommand(), sendCommand(), recvCommand(), doctorCommand(), versionCommand(), manCommand())
+		evaluateCommand(), searchCommand(), reproduceCommand(), modelCommand(), fitCommand(), execCommand(), upCommand(), shellCommand(), setCommand(), watchCommand(), sendCommand(), recvCommand(), doctorCommand(), versionCommand(), manCommand())
 	return root
 }
 

@@ -24,7 +24,10 @@ func reportCommand() *cobra.Command {
 	out := command.Flags().String("out", "", "folder for the files (default: DIR itself; shards merge into a new one; a comparison is only printed)")
 	overrides := command.Flags().StringArray("set", nil, "`key=value` for baseline, report, figures, expect, name or description; may be repeated")
 	strict := addStrictFlag(command)
-	command.RunE = func(_ *cobra.Command, dirs []string) error {
+	command.RunE = func(command *cobra.Command, dirs []string) error {
+		if slices.ContainsFunc(dirs, harness.IsSearch) {
+			return reportSearch(command, dirs, *out, *strict)
+		}
 		reports := make([]*harness.Report, len(dirs))
 		for i, dir := range dirs {
 			var err error

@@ -33,16 +33,7 @@ func runCommand() *cobra.Command {
 	addRunFlags(command, &options)
 	addBPFFlag(command, &options)
 	flags.StringVar((*string)(&options.Capture), "pcap", "", "headers, full or off (default: headers, and off in sim)")
-	flags.Func("shard", "run only share `I/N` of the runs, with I from 1; `wale report` merges shards", func(text string) error {
-		number, of, _ := strings.Cut(text, "/")
-		var numberErr, ofErr error
-		options.Shard.Number, numberErr = strconv.Atoi(number)
-		options.Shard.Of, ofErr = strconv.Atoi(of)
-		if numberErr != nil || ofErr != nil || options.Shard.Of < 1 {
-			return errors.New("write it like 2/8")
-		}
-		return nil
-	})
+	addShardFlag(command, &options, "runs")
 	flags.BoolVar(&options.Resume, "resume", false, "go on with the folder of --out, and run only what it lacks")
 	strict := addStrictFlag(command)
 
@@ -101,6 +92,19 @@ func isVM(mode results.Mode) (bool, error) {
 	default:
 		return false, usageError{fmt.Errorf("mode: %q is neither live nor vm", mode)}
 	}
+}
+
+func addShardFlag(command *cobra.Command, options *harness.Options, what string) {
+	command.Flags().Func("shard", "run only share `I/N` of the "+what+", with I from 1; `wale report` merges shards", func(text string) error {
+		number, of, _ := strings.Cut(text, "/")
+		var numberErr, ofErr error
+		options.Shard.Number, numberErr = strconv.Atoi(number)
+		options.Shard.Of, ofErr = strconv.Atoi(of)
+		if numberErr != nil || ofErr != nil || options.Shard.Of < 1 {
+			return errors.New("write it like 2/8")
+		}
+		return nil
+	})
 }
 
 func addBPFFlag(command *cobra.Command, options *harness.Options) {

@@ -20,6 +20,9 @@ const itemsExplained = 40
 
 // Explain checks all that can be checked without running, and says what a run would do.
 func (s *Scenario) Explain() (string, error) {
+	if hasDraws(s.parsed) {
+		return s.explainSearch()
+	}
 	written := *s.parsed
 	written.Live = nil
 	planned, err := plan.New(&written, results.Live)

@@ -184,14 +184,14 @@ func prepare(s *scenario.Scenario, options *Options) (*plan.Plan, run.Driver, er
 	if err := options.settle(); err != nil {
 		return nil, nil, badInput(err)
 	}
-	if err := checkAutoRepeats(s, options); err != nil {
+	if err := cmp.Or(refuseSearch(s), checkAutoRepeats(s, options)); err != nil {
 		return nil, nil, badInput(err)
 	}
 	planned, err := plan.New(s, options.Mode)
 	if err != nil {
 		return nil, nil, badInput(err)
 	}
-	driver := run.NewDriver(options.Mode, run.Setup{AllowBPF: options.AllowBPF, Kernel: options.Kernel, Scenario: s.In(options.Mode)})
+	driver := run.NewDriver(options.Mode, run.Setup{AllowBPF: options.AllowBPF, Kernel: options.Kernel})
 	return planned, driver, classify(driver.Preflight(planned.Cases))
 }
 

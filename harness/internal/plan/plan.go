@@ -31,6 +31,8 @@ type Plan struct {
 // Run is one repeat of a case.
 type Run struct {
 	*Case
+	// Scenario is the one that the case is from, as it is in the mode. A driver may get runs of several.
+	Scenario *scenario.Scenario
 	// ID is the same in both modes.
 	ID string
 	// Number is the run's place in the plan, from 1.
@@ -65,7 +67,7 @@ func New(s *scenario.Scenario, name results.Mode) (*Plan, error) {
 		label := c.Params.Label()
 		for repeat := 1; repeat <= s.Repeats; repeat++ {
 			id := slug.Join(fmt.Sprintf("%0*d", width, i+1), label, fmt.Sprint("r", repeat))
-			p.Runs = append(p.Runs, Run{Case: c, ID: id, Number: len(p.Runs) + 1, Repeat: repeat, RunSeed: repeatSeed(c.Seed, repeat)})
+			p.Runs = append(p.Runs, Run{Case: c, Scenario: s, ID: id, Number: len(p.Runs) + 1, Repeat: repeat, RunSeed: repeatSeed(c.Seed, repeat)})
 		}
 	}
 	if len(p.Cases) == 0 {

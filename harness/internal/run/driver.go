@@ -5,7 +5,6 @@ import (
 
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/plan"
-	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
 )
 
@@ -31,8 +30,6 @@ type Setup struct {
 	AllowBPF bool
 	// Kernel is the path of the guests' kernel in vm mode, or nothing for one of the machine's.
 	Kernel string
-	// Scenario is the one that the runs come from, as it is in the mode. A guest reads its run from that.
-	Scenario *scenario.Scenario
 }
 
 // NewDriver takes one of mode.Names.

@@ -147,7 +147,7 @@ func memoryFor(planned plan.Run, kept runfolder.Capture) units.Bytes {
 func (d *vmDriver) inputsFor(planned plan.Run, options Options) (map[string][]byte, error) {
 	d.reading.Lock()
 	defer d.reading.Unlock()
-	alone := d.Scenario.Replay(new(measure.Blank(planned)))
+	alone := planned.Scenario.Replay(new(measure.Blank(planned)))
 	text, err := scenario.Format(alone)
 	if err != nil {
 		return nil, err
@@ -158,7 +158,7 @@ func (d *vmDriver) inputsFor(planned plan.Run, options Options) (map[string][]by
 	}
 	request, err := json.Marshal(guestRequest{ID: planned.ID, Number: planned.Number, Repeat: planned.Repeat, Options: options})
 	inputs := map[string][]byte{guestScenarioFile: text, guestRequestFile: request}
-	for written, file := range d.Scenario.Files {
+	for written, file := range planned.Scenario.Files {
 		if mentions(alone, written) {
 			var content bytes.Buffer
 			err = cmp.Or(err, file.Write(&content))

@@ -17,7 +17,7 @@ import (
 
 var topLevelKeys = []string{
 	"name", "description", "duration", "warmup", "seed", "repeats", "dilate", "noise", "tcp", "links", "flows", "commands",
-	"changes", "replay", "forward", "outside", "gateway", "phases", "sweep", "live", "baseline", "report", "figures", "expect",
+	"changes", "replay", "forward", "outside", "gateway", "phases", "sweep", "search", "live", "baseline", "report", "figures", "expect",
 }
 
 // RunKeys are the top-level keys that shape the runs, as opposed to how they are shown.
@@ -47,6 +47,8 @@ type Scenario struct {
 	Warnings []string
 	// Live is the scenario with the settings under its key "live", or nil if it has none.
 	Live *Scenario
+	// Search is set if the file has that key. All else is then of one of its draws.
+	Search *Search
 	// WithoutOverrides reads the file again as it stands. It is nil if there were none.
 	WithoutOverrides func() (*Scenario, error)
 
@@ -68,17 +70,31 @@ func Parse(source string, data []byte, overrides []string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	files, warnings := Files{}, slices.Concat(encodingWarnings(source, data), commaWarnings(sweepOf(root)))
-	s, err := (&decoder{files: files}).read(source, root.shallowCopy(), sweepOf(root), overrides)
-	if err == nil && root.get("live") != nil {
-		s.Live, err = readLive(source, root, overrides, files)
+	var s *Scenario
+	if hasSearch(root, overrides) {
+		s, err = parseSearch(source, root, overrides)
+	} else {
+		s, err = readFile(source, root, overrides, Files{})
 	}
 	if err != nil {
 		return nil, err
 	}
-	s.Warnings = warnings
+	s.Warnings = slices.Concat(encodingWarnings(source, data), s.Warnings)
+	return s, nil
+}
+
+// readFile reads the scenario as it is in each mode.
+func readFile(source string, root *node, overrides []string, files Files) (*Scenario, error) {
+	s, err := (&decoder{files: files}).read(source, root.shallowCopy(), sweepOf(root), overrides)
+	if err == nil && root.get("live") != nil {
+		s.Live, err = readLive(source, root.shallowCopy(), overrides, files)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.Warnings = commaWarnings(sweepOf(root))
 	if len(overrides) > 0 {
-		s.WithoutOverrides = func() (*Scenario, error) { return Parse(source, data, nil) }
+		s.WithoutOverrides = func() (*Scenario, error) { return readFile(source, root, nil, Files{}) }
 	}
 	return s, nil
 }
@@ -135,6 +151,8 @@ func (d *decoder) headingFields(s *Scenario) []field {
 			takes(scalarLike("5", "auto"), "how often each case runs, with other random numbers; auto goes on until the intervals are narrow (default: 1)"),
 		ignored("sweep").
 			takes(either(aMapping, blank), "variables with their lists of values; each combination is a case, and $name stands for a value"),
+		ignored("search").
+			takes(searchShape, "variables that wale search draws: each a range, such as {from: 1Mbit, to: 1Gbit}, or a list to pick from"),
 		ignored("live").
 			takes(aMapping, "values for "+strings.Join(liveKeys, ", ")+" and sweep variables that hold in live mode only"),
 	}

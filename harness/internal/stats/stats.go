@@ -151,3 +151,9 @@ func Quantile(q float64, samples []float64) (value float64, ok bool) {
 	value = stat.Quantile(q, stat.Empirical, slices.Sorted(slices.Values(samples)), nil)
 	return value, !math.IsInf(value, 0)
 }
+
+// MarginAt returns how far the truth lies above the estimate, or below it, with at most that chance. It needs an interval.
+func (e Estimate) MarginAt(chance float64) float64 {
+	student := distuv.StudentsT{Sigma: 1, Nu: float64(e.Samples - 1)}
+	return e.Margin * student.Quantile(1-chance) / student.Quantile(1-falseAlarms/2)
+}
