@@ -196,7 +196,8 @@ report: {series: []}
 	require.Greater(t, figureOf(t, &runs[0], "transfer_rate"), 2.0, "few overlap")
 }
 
-// These are limits that the protocols' pages state, each with the experiment that shows its cause.
+// The rest are limits that the protocols' pages state, each with the experiment that shows its cause.
+
 func TestVegasTakesALinksOwnJitterForAQueue(t *testing.T) {
 	runs := simulate(t, `
 duration: 12s
@@ -221,4 +222,38 @@ report: {series: []}
 `).Results.Runs
 	require.Greater(t, figureOf(t, &runs[0], "efficiency"), 95.0)
 	require.InDelta(t, 67, figureOf(t, &runs[1], "efficiency"), 7)
+}
+
+func TestAlphasQueueGrowsWithTheBufferUnlessItsThresholdsAreSet(t *testing.T) {
+	runs := simulate(t, `
+duration: 60s
+warmup: 20s
+links: [{between: [a, b], rate: 5Mbit, delay: 20ms, buffer: $buffer}]
+flows: [{from: a, to: b, protocol: $p}]
+sweep: {p: [alpha, {name: alpha, q_high: 3, q_goal: 12}], buffer: [20p, 400p]}
+report: {series: []}
+`).Results.Runs
+	require.Greater(t, figureOf(t, &runs[1], "queue_mean"), 10*figureOf(t, &runs[0], "queue_mean"))
+	require.InEpsilon(t, figureOf(t, &runs[2], "queue_mean"), figureOf(t, &runs[3], "queue_mean"), 0.01)
+}
+
+func TestVegasDeltaTakesUpFreedRateAsFastAsItsGammaLets(t *testing.T) {
+	runs := simulate(t, `
+duration: 8s
+warmup: 7s
+links: [{between: [a, b], rate: 20Mbit, delay: 20ms, buffer: 600p, changes: [{at: 3s, rate: 200Mbit}]}]
+flows: [{from: a, to: b, protocol: $p}]
+sweep: {p: [vegas-delta, {name: vegas-delta, gamma: 1000pps}]}
+report: {series: []}
+`).Results.Runs
+	require.Less(t, figureOf(t, &runs[0], "utilization"), 50.0)
+	require.Greater(t, figureOf(t, &runs[1], "utilization"), 95.0)
+}
+
+func TestVegasDeltaLosesBehindAPolicerAndNotBehindAShaper(t *testing.T) {
+	for link, loses := range map[string]bool{"rate: 10Mbit, policer: {rate: 2Mbit, burst: 15kB}": true, "rate: 2Mbit, buffer: 15kB": false} {
+		run := &simulate(t, `{duration: 30s, warmup: 10s, tcp: {stack: modern}, report: {series: []},
+			flows: [{from: a, to: b, protocol: vegas-delta}], links: [{between: [a, b], delay: 10ms, `+link+`}]}`).Results.Runs[0]
+		require.Equal(t, loses, figureOf(t, run, "efficiency") < 99.9, link)
+	}
 }
