@@ -57,6 +57,14 @@ type transfer struct {
 
 func (t *transfer) size() units.Bytes { return min(t.payload, t.span) }
 
+// rank puts the transfers that the user named above all others, and the larger above the smaller.
+func (t *transfer) rank() int64 {
+	if t.named {
+		return 1<<62 + int64(t.size())
+	}
+	return int64(t.size())
+}
+
 // isOpenedBy tells this connection's SYN from that of another with the same ports.
 func (t *transfer) isOpenedBy(syn *pcap.Segment) bool {
 	const firstFlight = 1 << 16 // which may have been lost
@@ -73,7 +81,7 @@ type census struct {
 }
 
 // mostTransfers is how many a census holds before it forgets the smaller half.
-const mostTransfers = 200_000
+const mostTransfers = 50_000
 
 func (c *census) add(s *pcap.Segment) {
 	c.segments++
@@ -104,30 +112,33 @@ func (c *census) add(s *pcap.Segment) {
 	}
 }
 
-// ranked has the named transfers first, and then the largest.
+func (c *census) all() []*transfer {
+	return slices.AppendSeq(slices.Clone(c.closed), maps.Values(c.open))
+}
+
+// ranked has the first choice first.
 func (c *census) ranked() []*transfer {
-	all := slices.AppendSeq(slices.Clone(c.closed), maps.Values(c.open))
-	slices.SortFunc(all, func(a, b *transfer) int {
-		switch {
-		case a.named == b.named:
-			return cmp.Or(cmp.Compare(b.size(), a.size()), cmp.Compare(b.first, a.first))
-		case a.named:
-			return -1
-		}
-		return 1
-	})
+	all := c.all()
+	slices.SortFunc(all, func(a, b *transfer) int { return cmp.Or(cmp.Compare(b.rank(), a.rank()), cmp.Compare(a.first, b.first)) })
 	return all
 }
 
 func (c *census) forgetSmallerHalf() {
-	kept, wasOpen := c.ranked()[:mostTransfers/2], c.open
-	c.open, c.closed = map[pcap.Direction]*transfer{}, nil
-	for _, t := range kept {
-		if wasOpen[t.Direction] == t {
-			c.open[t.Direction] = t
-		} else {
-			c.closed = append(c.closed, t)
+	ranks := make([]int64, 0, mostTransfers)
+	for _, t := range c.all() {
+		ranks = append(ranks, t.rank())
+	}
+	middle := median(ranks)
+	c.closed = slices.DeleteFunc(c.closed, func(t *transfer) bool { return t.rank() <= middle })
+	var kept []*transfer
+	for _, t := range c.open {
+		if t.rank() > middle {
+			kept = append(kept, t)
 		}
+	}
+	clear(c.open)
+	for _, t := range kept {
+		c.open[t.Direction] = t
 	}
 }
 
