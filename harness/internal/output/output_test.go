@@ -111,6 +111,42 @@ func TestTheLastMatchIsThatOfFindingThemAll(t *testing.T) {
 	require.Greater(t, matched, 1000)
 }
 
+func TestPruningChangesNoAnswer(t *testing.T) {
+	random := rand.New(rand.NewPCG(23, 3))
+	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
+	var document, query func(depth int) string
+	document = func(depth int) string {
+		if depth == 0 {
+			return pick("0", "1", "2", "null", `"a"`, "[1, 2]")
+		}
+		shape := pick(`{"a": %s, "b": %s}`, `{ "b":%s,"a":%s,"c":1}`, `{"a": %s, "a": %s}`, "[%s, %s]")
+		return fmt.Sprintf(shape, document(depth-1), document(random.IntN(depth)))
+	}
+	query = func(depth int) string {
+		if depth == 0 {
+			return pick(".a", ".b", ".a.a", ".a.b", ".", "2", ".a[]", ".a[0].b", ".a[.c]", ".a[.b]", ".a?.b", "length", ".a[.c:]", `."a"`)
+		}
+		shape := pick("%s | %s", "%s + %s", "%s * %s", "[%s] | %s", "%s as $x | %s", "%s // %s", "%s = %s | length", "def f: %s; %s | f")
+		return fmt.Sprintf(shape, query(random.IntN(depth)), query(random.IntN(depth)))
+	}
+	prunedAnswers := 0
+	for range 5000 {
+		text, printed := query(1+random.IntN(2)), document(1+random.IntN(2))
+		_, path, err := compileQuery(text)
+		if err != nil {
+			continue
+		}
+		want, wantErr := searchJSON(". | "+text, []byte(printed)) // which reads all
+		got, err := searchJSON(text, []byte(printed))
+		require.Equal(t, want, got, "%s on %s", text, printed)
+		require.Equal(t, wantErr == nil, err == nil, "%s on %s", text, printed)
+		if len(path) > 0 && err == nil {
+			prunedAnswers++
+		}
+	}
+	require.Greater(t, prunedAnswers, 100)
+}
+
 func FuzzQuery(f *testing.F) {
 	f.Add([]byte("x\n{\"t\": 1}\n[\n1e999\n"))
 	find, _ := Query(".t")

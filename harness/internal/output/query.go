@@ -13,30 +13,31 @@ import (
 
 // Query finds the result of a jq expression, over the JSON values among the output's lines.
 func Query(text string) (Expression, error) {
-	_, err := compileQuery(text)
+	_, _, err := compileQuery(text)
 	return Expression{Text: text, IsQuery: true}, err
 }
 
-func compileQuery(text string) (*gojq.Code, error) {
+// compileQuery also returns the path to all that the query reads.
+func compileQuery(text string) (code *gojq.Code, path []string, err error) {
 	query, err := gojq.Parse(text)
 	if err != nil {
-		return nil, fmt.Errorf("%q is not a jq expression, such as .time_total: %w", text, err)
+		return nil, nil, fmt.Errorf("%q is not a jq expression, such as .time_total: %w", text, err)
 	}
-	code, err := gojq.Compile(query)
+	code, err = gojq.Compile(query)
 	if err != nil {
-		return nil, fmt.Errorf("%q: %w", text, err)
+		return nil, nil, fmt.Errorf("%q: %w", text, err)
 	}
-	return code, nil
+	return code, pathOf(query), nil
 }
 
 func searchJSON(text string, printed []byte) (found, error) {
-	code, err := compileQuery(text)
+	code, path, err := compileQuery(text)
 	if err != nil {
 		return found{}, err
 	}
 	var last any
 	trouble, noValue := errors.New("its standard output has no JSON"), fmt.Errorf("%s gives no value", text)
-	for document := range documents(printed) {
+	for document := range documents(printed, path) {
 		trouble = noValue
 		answers := code.Run(document)
 		for answer, more := answers.Next(); more; answer, more = answers.Next() {
@@ -56,13 +57,13 @@ func searchJSON(text string, printed []byte) (found, error) {
 }
 
 // documents skips the lines that start no JSON, such as a program's banner.
-func documents(printed []byte) func(yield func(any) bool) {
+func documents(printed []byte, path []string) func(yield func(any) bool) {
 	return func(yield func(any) bool) {
 		for rest := bytes.TrimPrefix(printed, []byte("\uFEFF")); len(rest) > 0; {
-			var document any
+			decoded := pruned{path: path}
 			decoder := json.NewDecoder(bytes.NewReader(rest))
-			err := decoder.Decode(&document)
-			after := rest[decoder.InputOffset():]
+			err := decoder.Decode(&decoded)
+			document, after := decoded.value, rest[decoder.InputOffset():]
 			switch syntax, isBroken := errors.AsType[*json.SyntaxError](err); {
 			case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 				return
