@@ -86,6 +86,10 @@ func (w *sweep) resume(options Options) (err error) {
 	if _, err := os.Stat(filepath.Join(options.Out, results.FileName)); err != nil {
 		return fmt.Errorf("cannot resume: %s is not empty, and is no results folder: %w", options.Out, err)
 	}
+	// A run's files are written by their paths, so the link would lead them out of the folder.
+	if _, err := os.Readlink(filepath.Join(options.Out, results.RunsFolder)); err == nil {
+		return fmt.Errorf("cannot resume %s: its %s is a link, and must be a folder", options.Out, results.RunsFolder)
+	}
 	if w.folder, err = store.Open(options.Out); err != nil {
 		return err
 	}

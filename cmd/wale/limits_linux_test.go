@@ -95,6 +95,11 @@ func TestAStrangersFolderCanNeitherHangWaleNorWriteToItsTerminal(t *testing.T) {
 		require.Regexp(t, `this\sis\sa\spipe`, output)
 		require.NotContains(t, output, "\x1b")
 	}
+	require.NoError(t, os.Rename(filepath.Join(out, "runs"), filepath.Join(dir, "elsewhere")))
+	require.NoError(t, os.Symlink(filepath.Join(dir, "elsewhere"), filepath.Join(out, "runs")))
+	output, code = invoke(dir, "run", "s.yaml", "--mode", "sim", "--resume", "--out", out)
+	require.Equal(t, 2, code)
+	require.Contains(t, output, "its runs is a link")
 	output, _ = invoke(dir, "check", "missing.yaml"+escape)
 	require.NotContains(t, output, "\x1b")
 }

@@ -124,9 +124,9 @@ func TestPruningChangesNoAnswer(t *testing.T) {
 	}
 	query = func(depth int) string {
 		if depth == 0 {
-			return pick(".a", ".b", ".a.a", ".a.b", ".", "2", ".a[]", ".a[0].b", ".a[.c]", ".a[.b]", ".a?.b", "length", ".a[.c:]", `."a"`)
+			return pick(".a", ".b", ".a", ".b.a", ".b.b", ".a.a", ".a.b", ".", "2", ".a[]", ".a[0].b", ".a[.c]", ".a[.b]", ".a?.b", "length", ".a[.c:]", `."a"`)
 		}
-		shape := pick("%s | %s", "%s + %s", "%s * %s", "[%s] | %s", "%s as $x | %s", "%s // %s", "%s = %s | length", "def f: %s; %s | f")
+		shape := pick("%s | %s", "%s + %s", "%s + %s | tojson | length", "[%s] | [., %s] | tojson | length", "%s * %s", "[%s] | %s", "%s as $x | %s", "%s // %s", "%s = %s | length", "def f: %s; %s | f")
 		return fmt.Sprintf(shape, query(random.IntN(depth)), query(random.IntN(depth)))
 	}
 	prunedAnswers := 0
