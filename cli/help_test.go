@@ -62,7 +62,7 @@ func TestHelpLeadsWithTheCommonCommandsAndEndsWithThoseOfNoGroup(t *testing.T) {
 	root.AddCommand(&cobra.Command{Use: "aardvark", Short: strings.Repeat("digs ", 30), Run: func(*cobra.Command, []string) {}})
 	help := printedHelp(t, root)
 	requireFits(t, help)
-	require.Contains(t, help[:strings.Index(help, "\n")], "tests programs")
+	require.Regexp(t, `^wale tests programs`, help)
 	require.Regexp(t, `(?s)Common commands:\n  run .*\n  exec .*Other commands:\n  aardvark +digs`, help)
 	require.Contains(t, reference(root), "\n## wale aardvark\n")
 }

@@ -32,6 +32,12 @@ func upCommand() *cobra.Command {
 		if code, ran := harness.Elevate(); ran {
 			return exitCode(code)
 		}
+		warnOfReplaced(*overrides)
+		for _, override := range *overrides {
+			if key := keyOf(override); key == "duration" || key == "repeats" {
+				warnUnused("--set "+override, "the network stays up once, until Ctrl-C")
+			}
+		}
 		report, err := harness.Up(command.Context(), args[0], *overrides, os.Stdout, options)
 		if report == nil {
 			return err

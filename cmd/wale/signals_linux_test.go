@@ -87,7 +87,9 @@ type stage struct {
 const stagedLink = "links: [{between: [a, b], rate: 5Mbit, delay: 5ms}]"
 
 var stagedFiles = map[string]string{
-	"flow.yaml":    `{duration: 1000h, ` + stagedLink + `, flows: [{from: a, to: b, protocol: $p}], sweep: {p: [reno]}}`,
+	"flow.yaml": `{duration: 1000h, ` + stagedLink + `, flows: [{from: a, to: b, protocol: $p}], sweep: {p: [reno]}}`,
+	"search.yaml": `{links: [{between: [a, b], rate: $rate, delay: 5ms}], flows: [{from: a, to: b, protocol: stuck}],
+		search: {rate: {from: 1Mbit, to: 5Mbit}}, expect: [{name: fast, metric: goodput, at_least: 1kbit}]}`,
 	"command.yaml": `{duration: 1h, ` + stagedLink + `, commands: [{host: a, run: 'trap "" TERM; setsid sleep 999 & touch ready; sleep 999'}]}`,
 	"metric.yaml":  `{duration: 1h, ` + stagedLink + `, commands: [{host: a, run: echo 1, metrics: {a: &m {json: repeat(1)}, b: *m, c: *m, d: *m, e: *m, f: *m, g: *m}}]}`,
 }
@@ -114,6 +116,13 @@ var stages = []stage{
 		isLive: true, isProgram: true, keepsStatus: true,
 	},
 	{name: "watch draws", script: "wale watch --pid $EMULATION", text: "throughput", isLive: true},
+	{name: "up keeps a network", script: "wale up command.yaml --out out", file: "ready", isLive: true},
+	{
+		name: "shell runs a program", script: `wale shell --pid $EMULATION client -- sh -c 'trap "exit 7" INT HUP TERM; touch "$STAGE/ready"; sleep 999 & wait' < /dev/null`,
+		file: "ready", isLive: true, status: 7,
+	},
+	{name: "search simulates", script: "faulty-wale search search.yaml --jobs 1 --out out", file: "ready", status: 1},
+	{name: "fit reads a capture", script: "wale fit silent", process: "reader of silent", status: 1},
 	{name: "recv listens", script: "wale recv --listen 127.0.0.1:0 received", text: "127.0.0.1:", status: 1},
 	{name: "send waits for an answer", script: "wale send --protocol alpha flow.yaml $LISTENER", file: "ready", status: 1},
 }
@@ -167,6 +176,18 @@ func (s stage) reach(t *testing.T, launcher, traps string) *session {
 	if n.hasEnded() && n.cmd.ProcessState.ExitCode() == 3 {
 		livetest.Need(t, errors.New(n.screen()))
 	}
+	require.False(t, n.hasEnded(), n.screen())
+	return n
+}
+
+// reachIgnoring starts the command with three signals ignored, and checks that it outlives them.
+func (s stage) reachIgnoring(t *testing.T, launcher string) *session {
+	t.Helper()
+	n := s.reach(t, launcher, `trap "" HUP INT QUIT`)
+	for _, ignored := range []syscall.Signal{syscall.SIGHUP, syscall.SIGINT, syscall.SIGQUIT} {
+		require.NoError(t, syscall.Kill(-n.cmd.Process.Pid, ignored))
+	}
+	time.Sleep(echoTime)
 	require.False(t, n.hasEnded(), n.screen())
 	return n
 }
@@ -339,28 +360,20 @@ func TestSignalsAtEachStageOfEachCommand(t *testing.T) {
 	t.Parallel()
 	for _, s := range stages {
 		for user, launcher := range map[string]string{"root": "", "nobody": asNobody} {
-			// Only live mode starts an ordinary user's wale anew, and the emulation beside watch is root's.
+			// Only live mode starts an ordinary user's wale anew, and the emulation beside watch or shell is root's.
 			if user != "root" && (!s.isLive || strings.Contains(s.script, "$EMULATION")) {
 				continue
 			}
-			run := func(name string, test func(*testing.T)) {
-				t.Run(s.name+"/"+user+"/"+name, func(t *testing.T) {
+			for _, last := range []syscall.Signal{syscall.SIGINT, syscall.SIGHUP, syscall.SIGTERM} {
+				t.Run(s.name+"/"+user+"/"+unix.SignalName(last), func(t *testing.T) {
 					t.Parallel()
-					test(t)
+					if last == syscall.SIGTERM {
+						s.reachIgnoring(t, launcher).stopBy(last)
+					} else {
+						s.reach(t, launcher, "").stopBy(last)
+					}
 				})
 			}
-			run("Ctrl-C", func(t *testing.T) { s.reach(t, launcher, "").stopBy(syscall.SIGINT) })
-			run("SIGHUP", func(t *testing.T) { s.reach(t, launcher, "").stopBy(syscall.SIGHUP) })
-			run("ignored, then SIGTERM", func(t *testing.T) {
-				t.Helper()
-				n := s.reach(t, launcher, `trap "" HUP INT QUIT`)
-				for _, ignored := range []syscall.Signal{syscall.SIGHUP, syscall.SIGINT, syscall.SIGQUIT} {
-					require.NoError(t, syscall.Kill(-n.cmd.Process.Pid, ignored))
-				}
-				time.Sleep(echoTime)
-				require.False(t, n.hasEnded(), n.screen())
-				n.stopBy(syscall.SIGTERM)
-			})
 		}
 	}
 }

@@ -55,6 +55,7 @@ var containers = map[string]string{
 // change the output of every base, or be refused there, or be warned of.
 var mayBeSilent = map[string]string{
 	"the values that a base takes say what holds anyway":                `^(outside|flows\.(from|to)|links\.(reverse\.)?policer|.*\.(stack|receiver)|expect\.of|(expect|figures)\.flow|figures\.model|.*trace\.format)$`,
+	"a figure with too few cases has no plot anyway":                    `^figures\.plot$`,
 	"it is for live mode":                                               `^live$`,
 	"it is for pages, which this test does not render":                  `^(description|expect\.(fitted|ours))$`,
 	"the run may end sooner, or the queue may never settle":             `^(duration|phases\.settles_at)$`,
@@ -368,9 +369,9 @@ func TestEachKeyHasItsEffectOrIsRefusedOrIsWarnedOf(t *testing.T) {
 	require.Greater(t, count[warned], 50)
 }
 
-func unusedIn(t *testing.T, source, text string, mode results.Mode, overrides ...string) []string {
+func unusedIn(t *testing.T, text string, mode results.Mode, overrides ...string) []string {
 	t.Helper()
-	s, err := scenario.Parse(source, []byte(text), overrides)
+	s, err := scenario.Parse("s", []byte(text), overrides)
 	require.NoError(t, err)
 	planned, err := plan.New(s, mode)
 	require.NoError(t, err)
@@ -382,10 +383,10 @@ func TestAKeyWarnsOnlyIfItDoesNothingInEveryCase(t *testing.T) {
 flows: [{from: a, to: b, protocol: $p}]
 tcp: {min_rto: 1s}
 sweep: {loss: [0%, 1%], p: [linux-reno, udp, reno]}`
-	require.Empty(t, unusedIn(t, "s", text, results.Sim))
-	require.Empty(t, unusedIn(t, "s", text, results.Sim, "loss=0%", "p=udp"), "a narrowed sweep is no fault of the file")
-	require.Equal(t, []string{"s:1:40: retries does nothing: the link has no loss"}, unusedIn(t, "s", strings.Replace(text, "1%]", "0.0%]", 1), results.Sim))
-	require.Equal(t, []string{"--set dilate=2: dilate does nothing: it slows only live mode; put it under live"}, unusedIn(t, "s", text, results.Sim, "dilate=2"))
+	require.Empty(t, unusedIn(t, text, results.Sim))
+	require.Empty(t, unusedIn(t, text, results.Sim, "loss=0%", "p=udp"), "a narrowed sweep is no fault of the file")
+	require.Equal(t, []string{"s:1:40: retries does nothing: the link has no loss"}, unusedIn(t, strings.Replace(text, "1%]", "0.0%]", 1), results.Sim))
+	require.Equal(t, []string{"--set dilate=2: dilate does nothing: it slows only live mode; put it under live"}, unusedIn(t, text, results.Sim, "dilate=2"))
 }
 
 func TestKeysThatSimCannotShow(t *testing.T) {
@@ -397,7 +398,7 @@ func TestKeysThatSimCannotShow(t *testing.T) {
 		"links: [{between: [a, b], changes_from: c, changes: [{at: 1s, delay: 1s}]}]":                                          "",
 		"gateway: b, forward: 80, noise: 0, links: [{between: [a, b], rate: 1Mbit, queue: codel, ecn: true, feedback: false}]": "",
 	} {
-		warnings := strings.Join(unusedIn(t, "s", "{commands: [{name: c, host: a, run: x}], "+keys+"}", results.Live), "\n")
+		warnings := strings.Join(unusedIn(t, "{commands: [{name: c, host: a, run: x}], "+keys+"}", results.Live), "\n")
 		require.Contains(t, warnings, want)
 		require.Equal(t, want == "", warnings == "", warnings)
 	}

@@ -7,12 +7,13 @@ import (
 	"io"
 	"net"
 	"os"
-	"os/signal"
 	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
+
+	"github.com/wale/wale/internal/signals"
 )
 
 const (
@@ -123,19 +124,15 @@ func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
 // sendSignals passes on those that would end this process, unless they are ignored.
 func (c *Client) sendSignals() (stop func()) {
-	signals := make(chan os.Signal, 4)
-	for _, s := range []os.Signal{unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM} {
-		if !signal.Ignored(s) {
-			signal.Notify(signals, s)
-		}
-	}
+	received := make(chan os.Signal, 4)
+	giveBack := signals.Borrow(received, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM)
 	go func() {
-		for s := range signals {
+		for s := range received {
 			_ = json.NewEncoder(c.conn).Encode(s)
 		}
 	}()
 	return func() {
-		signal.Stop(signals)
-		close(signals)
+		giveBack()
+		close(received)
 	}
 }
