@@ -119,7 +119,9 @@ func (c *census) all() []*transfer {
 // ranked has the first choice first.
 func (c *census) ranked() []*transfer {
 	all := c.all()
-	slices.SortFunc(all, func(a, b *transfer) int { return cmp.Or(cmp.Compare(b.rank(), a.rank()), cmp.Compare(a.first, b.first)) })
+	slices.SortFunc(all, func(a, b *transfer) int {
+		return cmp.Or(cmp.Compare(b.rank(), a.rank()), cmp.Compare(a.first, b.first))
+	})
 	return all
 }
 
