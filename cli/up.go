@@ -18,7 +18,7 @@ func upCommand() *cobra.Command {
 		Short: "Bring a scenario's network and commands up, and keep them until Ctrl-C",
 		Long: "Bring a scenario's network and commands up, and keep them until Ctrl-C, which writes the report.\n" +
 			"Meanwhile `wale shell` runs programs on its hosts, and `wale set` changes or breaks it.\n" +
-			"The scenario's duration and repeats do not count, and a command that fails ends nothing.",
+			"The scenario's duration, repeats and expectations do not count, and a command that fails ends nothing.",
 		Example: "  wale up cluster.yaml\n  wale up cluster.yaml --set 'changes=[]' --out results/session",
 		Args:    cobra.ExactArgs(1),
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // Up brings up the network of a scenario file, with its flows and commands, and keeps it until ctx ends.
-// It says on out how to reach it, and then returns the report. The scenario's duration and repeats do not count.
+// It says on out how to reach it, and then returns the report. The scenario's duration, repeats and expectations do not count.
 // Of the options it uses Out, Capture, Log and AllowBPF.
 func Up(ctx context.Context, path string, overrides []string, out io.Writer, options Options) (*Report, error) {
 	text, err := readScenario(path)

@@ -131,7 +131,8 @@ func TestAShellInsideACommandRunsOnTheOtherHost(t *testing.T) {
 
 func TestUpLetsItsOwnUserInUntilCtrlC(t *testing.T) {
 	output := offline(t, `
-		cat > mesh.yaml <<'END'`+mesh+`END
+		cat > mesh.yaml <<'END'`+mesh+`expect: [{name: Never, metric: elapsed, at_least: 1h}]
+END
 		setpriv --reuid 65534 --regid 65534 --clear-groups env --default-signal=INT wale up mesh.yaml --out out > up.log 2>&1 & pid=$!
 		until grep -q 'is up' up.log; do sleep 0.02; done
 		until as_user wale shell --pid $pid us -- ask tcp eu:7 > asked; do sleep 0.05; done; cat asked
@@ -143,6 +144,7 @@ func TestUpLetsItsOwnUserInUntilCtrlC(t *testing.T) {
 	requireCrossings(t, output, 1)
 	require.Contains(t, output, "\n65534\n")
 	require.NotContains(t, output, "intruder")
+	require.NotContains(t, output, "Never")
 	require.Contains(t, output, "status 2")
 	require.Contains(t, output, "wale shell us")
 	require.Regexp(t, `(?s)tcp us to eu.*partition: us.*report.html`, output)

@@ -27,6 +27,8 @@ type HostConfig struct {
 	// Peers are the nodes that programs may talk to. If there are any, a node with several links
 	// gets a device for each, the host sees its links go down, and it has a default route.
 	Peers []*emulator.Node
+	// Serves has the kernel's MPTCP tell its peers of each interface, and open no subflow itself.
+	Serves bool
 	// Rebinds lets a gateway to the outside answer peers that have had one. Other hosts always can.
 	Rebinds bool
 	// Tap, if set, sees each packet as it leaves or enters the host.

@@ -25,7 +25,7 @@ const (
 	mostSubflows = 8
 )
 
-// setUpMPTCP has the kernel's MPTCP use each interface: it opens a subflow from it, and tells its peer of it.
+// setUpMPTCP has the kernel's MPTCP use each interface: a client opens a subflow from it, and a server tells its peer of it.
 // It works on the calling thread's namespace.
 func (h *Host) setUpMPTCP() {
 	if !slices.ContainsFunc(h.config.Peers, func(peer *emulator.Node) bool { return len(peer.Interfaces()) > 1 }) {
@@ -40,6 +40,11 @@ func (h *Host) setUpMPTCP() {
 		h.run.tune("MPTCP over several links", err)
 		return
 	}
+	// Asked to do both, the kernel tells of only the first address.
+	flags := uint32(mptcpToAnnounce | mptcpForSubflows)
+	if h.config.Serves {
+		flags = mptcpToAnnounce
+	}
 	// The kernel takes only a few addresses, so IPv4 goes first.
 	for _, like := range []netip.Addr{h.node.Addr(), h.node.Addr6()} {
 		for index, d := range h.interfaces {
@@ -47,7 +52,7 @@ func (h *Host) setUpMPTCP() {
 			if !addr.IsValid() || h.takesOnly(index) {
 				continue
 			}
-			if err := askPathManager(family, mptcpAddAddress, subflowEndpoint(addr, d)); err != nil {
+			if err := askPathManager(family, mptcpAddAddress, mptcpEndpoint(addr, d, flags)); err != nil {
 				h.run.tune(fmt.Sprintf("MPTCP over %s on %s and later interfaces", versionOf(addr), d.name), err)
 				break
 			}
@@ -62,7 +67,7 @@ func versionOf(addr netip.Addr) string {
 	return "IPv6"
 }
 
-func subflowEndpoint(addr netip.Addr, d *device) *nl.RtAttr {
+func mptcpEndpoint(addr netip.Addr, d *device, flags uint32) *nl.RtAttr {
 	family, key := unix.AF_INET, mptcpAddress4
 	if addr.Is6() {
 		family, key = unix.AF_INET6, mptcpAddress6
@@ -70,7 +75,7 @@ func subflowEndpoint(addr netip.Addr, d *device) *nl.RtAttr {
 	endpoint := nl.NewRtAttr(unix.NLA_F_NESTED|mptcpAddress, nil)
 	endpoint.AddRtAttr(mptcpFamily, nl.Uint16Attr(uint16(family)))
 	endpoint.AddRtAttr(key, addr.AsSlice())
-	endpoint.AddRtAttr(mptcpFlags, nl.Uint32Attr(mptcpToAnnounce|mptcpForSubflows))
+	endpoint.AddRtAttr(mptcpFlags, nl.Uint32Attr(flags))
 	endpoint.AddRtAttr(mptcpIfIndex, nl.Uint32Attr(uint32(d.index)))
 	return endpoint
 }

@@ -83,3 +83,11 @@ func FuzzPutFragment(f *testing.F) {
 		require.True(t, bytes.Equal(wire.IPv4(p).Payload(), whole))
 	})
 }
+
+func TestOnlyTheFirstIPv6FragmentHasPorts(t *testing.T) {
+	src, dst, ok := fragment6(t, 0).EndPorts()
+	require.True(t, ok)
+	require.Equal(t, noise(16)[:4], []byte{byte(src >> 8), byte(src), byte(dst >> 8), byte(dst)})
+	_, _, ok = fragment6(t, 2).EndPorts()
+	require.False(t, ok)
+}

@@ -134,3 +134,16 @@ func (c *Case) notePath(route Route, path protocols.Path, kernelSends bool) {
 		host.Window, host.LongestRTT = max(host.Window, path.Window()), max(host.LongestRTT, path.LongestRTT)
 	}
 }
+
+// IsServer reports whether another host's command waits for a node, whose own are all in the background and wait for no other.
+func (c *Case) IsServer(node int) bool {
+	isAwaited := false
+	for _, command := range c.Commands {
+		waitsForAnother := command.WaitFor != nil && *command.WaitFor != command.Host
+		if command.Host == node && (waitsForAnother || !command.Background) {
+			return false
+		}
+		isAwaited = isAwaited || (waitsForAnother && *command.WaitFor == node)
+	}
+	return isAwaited
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/wale/wale/emulator"
@@ -95,7 +96,7 @@ func (t *testbed) addHost(index int) (err error) {
 		peers = append(peers, t.measured.Nodes[t.planned.Hosts[i].Node])
 	}
 	t.hosts[host.Node], err = t.live.AddHost(t.measured.Nodes[host.Node], live.HostConfig{
-		Peers: peers, Rebinds: t.planned.Rebinds,
+		Peers: peers, Serves: t.planned.IsServer(host.Node), Rebinds: t.planned.Rebinds,
 		Window: host.Window, NoSACK: host.NoSACK, ECN: t.planned.ECN, Programs: t.planned.Open, Tap: t.files.Tap(t.planned.Nodes[host.Node]),
 	})
 	return err
@@ -170,7 +171,9 @@ func (t *testbed) close(ctx context.Context) outcome {
 	assess(&result.Run, report, t.planned.ShortestRTT)
 	result.Warnings = append(result.Warnings, t.cutOutputs()...)
 	interrupted := isInterruption(report.Err)
-	result.CutShort = isKept && t.options.OnUp == nil
+	// An interruption is the proper end of a network that is kept up, unless a command was still at work.
+	isAtWork := func(c results.Command) bool { return !c.Background && c.ExitStatus == nil }
+	result.CutShort = isKept && (t.options.OnUp == nil || slices.ContainsFunc(t.commands, isAtWork))
 	err := result.save(t.files, !interrupted)
 	return outcome{Run: result.Run, filesErr: err, interrupted: interrupted}
 }

@@ -32,7 +32,7 @@ func ParseKeptUp(source string, data []byte, overrides []string) (*Scenario, err
 		return nil, err
 	}
 	written := root.get("duration")
-	s, err := (&decoder{open: true, files: Files{}}).read(source, root, sweepOf(root), append(slices.Clone(overrides), "duration="+endless, "repeats=1"))
+	s, err := (&decoder{open: true, files: Files{}}).read(source, root, sweepOf(root), append(slices.Clone(overrides), "duration="+endless, "repeats=1", "expect=[]"))
 	if err != nil {
 		return nil, err
 	}
