@@ -130,7 +130,10 @@ func TestAControllerThatNeedsTheModernStackIsWarnedOnTheClassicOne(t *testing.T)
 	require.Contains(t, logOf("test-paced", "classic"), "test.yaml:4:36: test-paced has a pacing rate, which the classic stack never asks for; give it stack: modern")
 	require.Contains(t, logOf("test-credit", "classic"), "test-credit steers by fields of an ACK that the classic stack leaves at zero")
 	require.Empty(t, logOf("test-paced", "modern"))
-	for _, protocol := range []string{"reno", "cubic", "bbr", "dctcp", "ratcp", "vegas", "vegas-delta"} {
+	for _, protocol := range []string{"reno", "cubic", "ratcp", "vegas", "vegas-delta"} {
 		require.Empty(t, logOf(protocol, "classic"), protocol)
+	}
+	for _, protocol := range []string{"bbr", "dctcp"} {
+		require.Equal(t, "warning: test.yaml:2:7: stack does nothing: "+protocol+" has only the modern stack\n", logOf(protocol, "classic"))
 	}
 }
