@@ -93,7 +93,7 @@ linters:
           files:
             - "**/harness/internal/**"
             - "**/harness/results/**"
-            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,view,plots,topology,page,scorepage,scorecard,report,chart,publish,search}/**"
+            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,view,plots,timeline,topology,page,scorepage,scorecard,report,chart,publish,search}/**"
             - "!$test"
           deny:
             - &scenario { pkg: github.com/wale/wale/harness/internal/scenario$, desc: it belongs to the step "Read" in docs/architecture.md }
@@ -148,7 +148,7 @@ linters:
           deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-show:
           list-mode: lax
-          files: ["**/harness/internal/{view,plots,topology,page,report,chart}/**", "!$test"]
+          files: ["**/harness/internal/{view,plots,timeline,topology,page,report,chart}/**", "!$test"]
           deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *scorepage, *publish, *search]
         harness-publish:
           list-mode: lax

@@ -126,15 +126,18 @@ func tick(value float64) plot.Tick {
 }
 
 // roundTicks steps by 1, 2 or 5 times a power of ten.
-func roundTicks(least, most float64) []plot.Tick {
-	step := math.Pow(10, math.Floor(math.Log10((most-least)/6)))
+func roundTicks(least, most float64) []plot.Tick { return ticksUpTo(least, most, 6) }
+
+// ticksUpTo takes the shortest round step of which the range holds no more than steps.
+func ticksUpTo(least, most, steps float64) []plot.Tick {
+	step := math.Pow(10, math.Floor(math.Log10((most-least)/steps)))
 	for _, factor := range []float64{2, 2.5, 2} {
-		if (most-least)/step > 6 {
+		if (most-least)/step > steps {
 			step *= factor
 		}
 	}
 	var ticks []plot.Tick
-	for i := math.Ceil(least / step); i*step <= most && len(ticks) < 10; i++ {
+	for i := math.Ceil(least / step); i*step <= most && float64(len(ticks)) <= steps+1; i++ {
 		ticks = append(ticks, tick(i*step))
 	}
 	return ticks

@@ -1,16 +1,16 @@
 // Package chart draws plots as SVG, PDF and PNG.
+//
+//	chart.go     a Chart, which is one column wide; axis.go, series.go, event.go, legend.go and style.go have its parts
+//	timeline.go  a Timeline, which is a page wide; sheet.go lays it out and draws it
+//	media.go     the three kinds of file; pdf.go, png.go and outline.go are the canvases of two
 package chart
 
 import (
-	"bytes"
-	"image/color"
-
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/internal/plaintext"
@@ -73,26 +73,17 @@ func (c *Chart) IsEmpty() bool {
 func (c *Chart) shows(p Point) bool { return c.X.holds(p.X) && c.Y.holds(p.Y) }
 
 // SVG draws the chart.
-func (c *Chart) SVG() []byte {
-	legend := c.legend()
-	canvas := vgsvg.New(width, c.height(legend))
-	c.draw(canvas, legend)
-	var out bytes.Buffer
-	_, _ = canvas.WriteTo(&out) // a Buffer never fails
-	return out.Bytes()
-}
+func (c *Chart) SVG() []byte { return asSVG(width, c.height(), c.draw) }
 
 // PDF draws the chart.
-func (c *Chart) PDF() []byte {
-	legend := c.legend()
-	canvas := newPDFCanvas(width, c.height(legend))
-	c.draw(canvas, legend)
-	return canvas.document()
-}
+func (c *Chart) PDF() []byte { return asPDF(width, c.height(), c.draw) }
 
-func (c *Chart) height(l legend) vg.Length { return plotHeight + c.X.slant() + l.height() }
+// PNG draws the chart.
+func (c *Chart) PNG() []byte { return asPNG(width, c.height(), printDPI, c.draw) }
 
-func (c *Chart) draw(canvas vg.CanvasSizer, legend legend) {
+func (c *Chart) height() vg.Length { return plotHeight + c.X.slant() + c.legend().height() }
+
+func (c *Chart) draw(page draw.Canvas) {
 	p := plot.New()
 	p.BackgroundColor = nil
 	if c.Titled {
@@ -110,11 +101,7 @@ func (c *Chart) draw(canvas vg.CanvasSizer, legend legend) {
 	c.X.apply(&p.X)
 	c.Y.apply(&p.Y)
 
-	page := draw.New(canvas)
-	if _, isWhite := canvas.(*pngCanvas); !isWhite {
-		page.SetColor(color.White)
-		page.Fill(page.Path())
-	}
+	legend := c.legend()
 	p.Draw(draw.Crop(page, margin, -2*margin, legend.height()+margin, -margin))
 	legend.draw(page)
 }

@@ -11,12 +11,15 @@ import (
 
 const eventLetters = 30
 
-var eventColour = color.Gray{Y: 0x50}
+var (
+	eventColour = color.Gray{Y: 0x50}
+	eventStroke = draw.LineStyle{Color: eventColour, Width: 0.5, Dashes: []vg.Length{2, 2}}
+)
 
 // Event is a moment on the horizontal axis, drawn as an upright line with its label along it.
 type Event struct {
-	X     float64
-	Label string
+	X     float64 `json:"time"`
+	Label string  `json:"label"`
 }
 
 // eventPlotter has no range of its own, so an event never stretches an axis.
@@ -24,7 +27,6 @@ type eventPlotter []Event
 
 func (events eventPlotter) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, _ := p.Transforms(&c)
-	line := draw.LineStyle{Color: eventColour, Width: 0.5, Dashes: []vg.Length{2, 2}}
 	style := p.X.Tick.Label
 	style.Color, style.Font, style.Rotation = eventColour, sans(smallText), math.Pi/2
 	style.XAlign, style.YAlign = draw.XRight, draw.YTop
@@ -34,7 +36,7 @@ func (events eventPlotter) Plot(c draw.Canvas, p *plot.Plot) {
 			continue
 		}
 		x := toX(e.X)
-		c.StrokeLine2(line, x, c.Min.Y, x, c.Max.Y)
+		c.StrokeLine2(eventStroke, x, c.Min.Y, x, c.Max.Y)
 		if x >= free {
 			c.FillText(style, vg.Point{X: x, Y: c.Max.Y - 1}, shorten(e.Label, eventLetters))
 			free = x + smallText

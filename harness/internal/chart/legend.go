@@ -13,6 +13,8 @@ import (
 const (
 	legendRow   vg.Length = 9
 	sampleWidth vg.Length = 18
+	// entryGap is wide enough that a sample belongs plainly to the label after it.
+	entryGap vg.Length = 10
 )
 
 // legend flows in rows under the plot, where it hides no data.
@@ -23,6 +25,14 @@ type legendEntry struct {
 	x     vg.Length
 	line  *draw.LineStyle
 	glyph *draw.GlyphStyle
+}
+
+// sample returns the width of what stands before the label.
+func (e *legendEntry) sample() vg.Length {
+	if e.line == nil {
+		return 2 * e.glyph.Radius
+	}
+	return sampleWidth
 }
 
 func legendText() text.Style {
@@ -66,14 +76,14 @@ func flow(entries []legendEntry) legend {
 		for ; fit < len(entries); fit++ {
 			entry := &entries[fit]
 			entry.label, entry.x = shorten(entry.label, labelLetters), used
-			needs := sampleWidth + legendText().Width(entry.label) + 2*margin
-			if fit > 0 && used+needs > width {
+			needs := entry.sample() + margin/2 + legendText().Width(entry.label) + entryGap
+			if fit > 0 && used+needs-entryGap > width-2*margin {
 				break
 			}
 			used += needs
 		}
 		for i := range fit {
-			entries[i].x += (width - used + margin) / 2
+			entries[i].x += (width - used + entryGap) / 2
 		}
 		rows, entries = append(rows, entries[:fit]), entries[fit:]
 	}
@@ -90,9 +100,9 @@ func (l legend) draw(c draw.Canvas) {
 				c.StrokeLine2(*entry.line, entry.x, y, entry.x+sampleWidth, y)
 			}
 			if entry.glyph != nil {
-				c.DrawGlyphNoClip(*entry.glyph, vg.Point{X: entry.x + sampleWidth/2, Y: y})
+				c.DrawGlyphNoClip(*entry.glyph, vg.Point{X: entry.x + entry.sample()/2, Y: y})
 			}
-			c.FillText(legendText(), vg.Point{X: entry.x + sampleWidth + margin/2, Y: y}, entry.label)
+			c.FillText(legendText(), vg.Point{X: entry.x + entry.sample() + margin/2, Y: y}, entry.label)
 		}
 	}
 }

@@ -1,11 +1,9 @@
 package chart
 
 import (
-	"bytes"
 	"image"
 	"image/color"
 	"image/draw"
-	"image/png"
 	"math"
 	"slices"
 	"sync"
@@ -14,20 +12,6 @@ import (
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
-
-// printDPI is what publishers ask of a picture.
-const printDPI = 300
-
-// PNG draws the chart.
-func (c *Chart) PNG() []byte {
-	legend := c.legend()
-	canvas := newPNGCanvas(width, c.height(legend))
-	defer stencils.Put(canvas.stencil)
-	c.draw(canvas, legend)
-	var out bytes.Buffer
-	_ = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, canvas.picture) // a Buffer never fails
-	return out.Bytes()
-}
 
 // pngCanvas paints on white, straight into a palette. With gonum's, a short run's pictures take half as long as the run.
 type pngCanvas struct {
@@ -52,10 +36,10 @@ type pen struct {
 	origin, right, up vg.Point
 }
 
-func newPNGCanvas(width, height vg.Length) *pngCanvas {
-	pixels := image.Rect(0, 0, int(math.Round(width.Dots(printDPI))), int(math.Round(height.Dots(printDPI))))
+func newPNGCanvas(width, height vg.Length, dpi float64) *pngCanvas {
+	pixels := image.Rect(0, 0, int(math.Round(width.Dots(dpi))), int(math.Round(height.Dots(dpi))))
 	c := &pngCanvas{
-		pen:  pen{origin: vg.Point{Y: vg.Length(pixels.Dy())}, right: vg.Point{X: printDPI / vg.Inch}, up: vg.Point{Y: -printDPI / vg.Inch}},
+		pen:  pen{origin: vg.Point{Y: vg.Length(pixels.Dy())}, right: vg.Point{X: vg.Length(dpi) / vg.Inch}, up: vg.Point{Y: -vg.Length(dpi) / vg.Inch}},
 		size: vg.Point{X: width, Y: height}, picture: image.NewPaletted(pixels, color.Palette{rgb(0xffffff)}),
 		blends: map[color.Color]*[256][shades + 1]uint16{}, stencil: stencils.Get().(*stencil),
 	}

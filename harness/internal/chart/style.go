@@ -37,8 +37,8 @@ var (
 		"udp": 0x777777, "ping": 0xbbbbbb,
 	}
 	spareColours = []uint32{0x117733, 0xcc3311, 0x004488, 0xee7733, 0x44aa99, 0xee3377, 0x33bbee, 0x444444}
-	// rampColours run from dark to light along viridis.
-	rampColours = []uint32{0x440154, 0x46327e, 0x365c8d, 0x277f8e, 0x1fa187, 0x4ac16d, 0x84d44b, 0xc2b61e}
+	// rampColours run from dark to light along viridis, and stop short of its yellow, which is faint on white.
+	rampColours = []uint32{0x440154, 0x482475, 0x414487, 0x355f8d, 0x2a788e, 0x21918c, 0x22a884, 0x3bb56b}
 
 	gridColour = rgb(0xe4e4e4)
 	neutral    = rgb(0x555555)

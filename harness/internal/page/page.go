@@ -3,6 +3,7 @@ package page
 
 import (
 	"bytes"
+	"crypto/sha256"
 	_ "embed" // for the assets
 	"encoding/base64"
 	"html/template"
@@ -10,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/wale/wale/harness/internal/chart"
 	"github.com/wale/wale/harness/internal/plots"
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/internal/topology"
@@ -18,9 +20,32 @@ import (
 //go:embed assets/page.html
 var pageText string
 
+//go:embed assets/timeline.html
+var timelineText string
+
+//go:embed assets/timeline.js
+var timelineScript string
+
 var pageTemplate = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New("page").Funcs(template.FuncMap{"picture": picture}).Parse(pageText))
+	// The page allows no script but the one with this hash. A browser takes it after it has made all line ends alike.
+	script := strings.ReplaceAll(timelineScript, "\r\n", "\n")
+	hash := sha256.Sum256([]byte(script))
+	functions := template.FuncMap{
+		"picture":    picture,
+		"source":     func(svg []byte) template.Srcset { return template.Srcset(picture(svg)) },
+		"charts":     chartsOf,
+		"script":     func() template.JS { return template.JS(script) },
+		"scriptHash": func() string { return base64.StdEncoding.EncodeToString(hash[:]) },
+	}
+	return template.Must(template.New("page").Funcs(functions).Parse(timelineText + pageText))
 })
+
+func chartsOf(timelines []*plots.Timeline) (charts []*chart.Timeline) {
+	for _, t := range timelines {
+		charts = append(charts, t.Timeline)
+	}
+	return charts
+}
 
 // MarkdownFile is the page that a repository shows for a folder.
 const MarkdownFile = "README.md"

@@ -14,6 +14,7 @@ import (
 	"github.com/wale/wale/harness/internal/series"
 	"github.com/wale/wale/harness/internal/stats"
 	"github.com/wale/wale/harness/internal/summary"
+	"github.com/wale/wale/harness/internal/timeline"
 	"github.com/wale/wale/harness/internal/view"
 	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/harness/results"
@@ -51,7 +52,7 @@ func (p *plotter) runGalleries(l view.Layout) (galleries []*Gallery) {
 		}
 		err := charts.addFlows(p, p.linesOf(ofFlows, facet.Cases, overlaid, true))
 		if err = cmp.Or(err, charts.addQueues(p, p.linesOf(g, facet.Cases, overlaid, false))); err != nil {
-			p.skip(fmt.Sprintf("The plots leave out a time series that cannot be read: %v.", err))
+			p.skipUnread(err)
 		}
 		for _, name := range slices.Concat(scenario.SeriesNames, charts.own) {
 			unasked := len(p.Series) == 0 && name != queuedOverTime.name && (len(charts.own) <= mostUnasked || !slices.Contains(charts.own, name))
@@ -85,18 +86,7 @@ func (p *plotter) runGalleries(l view.Layout) (galleries []*Gallery) {
 // eventsOf returns the faults and steered changes in the runs that the cases are drawn from.
 func (p *plotter) eventsOf(cases []*summary.Case) (events []chart.Event) {
 	add := func(at results.Seconds, settings results.Value) {
-		var parts []string
-		for i, key := range settings.Keys {
-			value := settings.Items[i]
-			if value.Kind == results.List {
-				parts = append(parts, key+" "+value.Label())
-			} else if strings.EqualFold(key, "heal") {
-				parts = append(parts, key)
-			} else {
-				parts = append(parts, key+" "+value.String())
-			}
-		}
-		if event := (chart.Event{X: float64(at), Label: strings.Join(parts, "; ")}); !slices.Contains(events, event) {
+		if event := (chart.Event{X: float64(at), Label: timeline.Describe(settings)}); !slices.Contains(events, event) {
 			events = append(events, event)
 		}
 	}

@@ -3,6 +3,7 @@
 //	plots.go     the galleries, and metrics against the sweep
 //	figures.go   a scenario's figures beside a paper's and a model's
 //	overtime.go  the time series of single runs
+//	timelines.go the runs that get a timeline
 //	axis.go      an axis for the values of a sweep variable
 package plots
 
@@ -34,11 +35,18 @@ const (
 type Gallery struct {
 	Title, Note string
 	Plots       []*Plot
+	// Timelines are in a gallery of their own.
+	Timelines []*Timeline
 }
 
 // Plot is a chart with its place in the results folder.
 type Plot struct {
 	*chart.Chart
+	File
+}
+
+// File is where a picture is saved.
+type File struct {
 	// Path has the plot's number and then its Name, but no extension.
 	Name, Path string
 	Drawn      []byte // as SVG, once saved
@@ -92,14 +100,19 @@ func (p *plotter) skip(line string) {
 	}
 }
 
+func (p *plotter) skipUnread(err error) {
+	p.skip(fmt.Sprintf("The plots leave out a time series that cannot be read: %v.", err))
+}
+
 // All returns a report's galleries, and sentences on what they had to leave out.
 func All(v *view.View) (galleries []*Gallery, skipped []string) {
 	if len(v.Cases) == 0 {
 		return nil, nil
 	}
 	p, l := &plotter{View: v}, v.Layout()
-	overTime := p.runGalleries(l)
-	return number(append([]*Gallery{p.figureGallery(), p.sweepGallery(l), p.flowGallery(l)}, overTime...)), p.skipped
+	galleries = []*Gallery{p.timelineGallery(mostTimelines), p.figureGallery(), p.sweepGallery(l), p.flowGallery(l)}
+	galleries = append(galleries, p.runGalleries(l)...)
+	return number(galleries), p.skipped
 }
 
 // Published returns the galleries that say most. The comparison comes from the view that has most cases, which may be v.Live.
@@ -121,6 +134,9 @@ func Published(v *view.View) []*Gallery {
 	if len(v.Series) > 0 {
 		galleries = append(galleries, p.runGalleries(l)...)
 	}
+	if len(v.Series) > 0 && len(v.Figures) == 0 && len(v.Cases) <= mostGroups {
+		galleries = append(galleries, p.timelineGallery(mostGroups))
+	}
 	return number(galleries)
 }
 
@@ -132,15 +148,25 @@ func FirstOverTime(v *view.View) *chart.Chart {
 	return nil
 }
 
-// number gives the plots their files and common scales, and drops the galleries that have none.
+// number gives the plots their files and common scales, and drops the galleries that have none. Timelines get the last numbers.
 func number(galleries []*Gallery) []*Gallery {
-	galleries = slices.DeleteFunc(galleries, func(g *Gallery) bool { return len(g.Plots) == 0 })
+	galleries = slices.DeleteFunc(galleries, func(g *Gallery) bool { return len(g.Plots)+len(g.Timelines) == 0 })
+	count := 0
+	fileFor := func(title string) File {
+		count++
+		name := cmp.Or(slug.ASCII(title), "plot")
+		return File{Name: name, Path: fmt.Sprintf("%s/%02d-%s", Folder, count, name)}
+	}
 	var charts []*chart.Chart
 	for _, g := range galleries {
 		for _, p := range g.Plots {
 			charts = append(charts, p.Chart)
-			p.Name = cmp.Or(slug.ASCII(p.Title), "plot")
-			p.Path = fmt.Sprintf("%s/%02d-%s", Folder, len(charts), p.Name)
+			p.File = fileFor(p.Title)
+		}
+	}
+	for _, g := range galleries {
+		for _, t := range g.Timelines {
+			t.File = fileFor(t.Title)
 		}
 	}
 	chart.ShareScales(charts)

@@ -64,14 +64,20 @@ func (e *Experiment) Files() map[string][]byte {
 
 	var shown []string
 	e.pictures = nil
+	show := func(file plots.File, title string, svg []byte) {
+		f := picture{file: path.Base(file.Path) + ".svg", name: file.Name + ".svg", title: title}
+		files[f.file], e.pictures = svg, append(e.pictures, f)
+		shown = append(shown, fmt.Sprintf("**%s**\n\n![%[1]s](%s)", table.EscapeMarkdown(f.title), f.file))
+	}
 	for _, g := range plots.Published(e.View) {
 		if g.Note != "" {
 			shown = append(shown, table.EscapeMarkdown(g.Note))
 		}
 		for _, p := range g.Plots {
-			f := picture{file: path.Base(p.Path) + ".svg", name: p.Name + ".svg", title: p.Title}
-			files[f.file], e.pictures = p.SVG(), append(e.pictures, f)
-			shown = append(shown, fmt.Sprintf("**%s**\n\n![%[1]s](%s)", table.EscapeMarkdown(f.title), f.file))
+			show(p.File, p.Title, p.SVG())
+		}
+		for _, t := range g.Timelines {
+			show(t.File, t.Title, t.SVG())
 		}
 	}
 	if len(shown) > 0 {

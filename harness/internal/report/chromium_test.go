@@ -28,6 +28,8 @@ type browser struct {
 	// Since the last visit began:
 	loaded    bool
 	requested []string
+	// complaints are the errors of scripts, and what the page's policy refused.
+	complaints []string
 }
 
 func openBrowser(t *testing.T) *browser {
@@ -70,6 +72,8 @@ func openBrowser(t *testing.T) *browser {
 	b.session = b.call("Target.attachToTarget", `{"targetId": %q, "flatten": true}`, target).SessionID
 	b.call("Page.enable", "{}")
 	b.call("Network.enable", "{}")
+	b.call("Runtime.enable", "{}")
+	b.call("Log.enable", "{}")
 	return b
 }
 
@@ -97,6 +101,8 @@ func (b *browser) next() message {
 		b.loaded = true
 	case "Network.requestWillBeSent":
 		b.requested = append(b.requested, m.Params.Request.URL)
+	case "Runtime.exceptionThrown", "Log.entryAdded":
+		b.complaints = append(b.complaints, string(data[:min(len(data), 500)]))
 	}
 	return m
 }
@@ -116,7 +122,7 @@ func (b *browser) call(method, paramsFormat string, args ...any) reply {
 
 func (b *browser) visit(url string) {
 	b.evaluate("0") // any event of the page before arrives first
-	b.loaded, b.requested = false, nil
+	b.loaded, b.requested, b.complaints = false, nil, nil
 	b.call("Page.navigate", `{"url": %q}`, url)
 	for !b.loaded {
 		b.next()
@@ -130,4 +136,28 @@ func (b *browser) resize(width int) {
 // evaluate returns the value of a JavaScript expression as JSON.
 func (b *browser) evaluate(expression string) string {
 	return string(b.call("Runtime.evaluate", `{"expression": %q, "returnByValue": true}`, expression).Result.Value)
+}
+
+// decode evaluates an expression into a Go value.
+func decode[T any](b *browser, expression string) (value T) {
+	require.NoError(b.t, json.Unmarshal([]byte(b.evaluate(expression)), &value))
+	return value
+}
+
+func (b *browser) text(selector string) string {
+	return decode[string](b, fmt.Sprintf("document.querySelector(%q).textContent", selector))
+}
+
+// press types keys as a keyboard does, so the browser's own handling of them takes part.
+func (b *browser) press(keys ...string) {
+	codes := map[string]int{"Tab": 9, "ArrowDown": 40}
+	for _, key := range keys {
+		b.call("Input.dispatchKeyEvent", `{"type": "rawKeyDown", "key": %q, "windowsVirtualKeyCode": %d}`, key, codes[key])
+		b.call("Input.dispatchKeyEvent", `{"type": "keyUp", "key": %q, "windowsVirtualKeyCode": %d}`, key, codes[key])
+	}
+}
+
+// mouse takes mousePressed, mouseMoved or mouseReleased.
+func (b *browser) mouse(action string, x, y float64) {
+	b.call("Input.dispatchMouseEvent", `{"type": %q, "x": %g, "y": %g, "button": "left", "clickCount": 1}`, action, x, y)
 }

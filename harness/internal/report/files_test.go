@@ -66,7 +66,8 @@ func TestHostileTextStaysTextAndSteersNoFile(t *testing.T) {
 		case ".svg":
 			require.Subset(t, []string{"svg", "g", "path", "text"}, elementsOf(t, content), path)
 		case ".html":
-			require.NotRegexp(t, `<script|<img src=x`, content)
+			require.NotRegexp(t, `<script>ran|<img src=x`, content)
+			require.Equal(t, 2, strings.Count(content, "</script>"), "the timeline's script and its data")
 			require.Contains(t, content, "&lt;script&gt;ran=1")
 		case ".md":
 			require.NotRegexp(t, "[^\\\\][<[]|\n# heading|\x1b", content)

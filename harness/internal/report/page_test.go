@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// tangle has fans on both sides, cross traffic, a ring, and a setting too long to show whole.
+// tangle has fans on both sides, cross traffic, a ring, and a setting too long for one line.
 const tangle = `
 duration: 300ms
 links:
@@ -34,10 +34,10 @@ sweep: {delay: [2ms, 4ms]}
 const crossedLabels = `(() => {
 	const all = selector => [...document.querySelectorAll(selector)];
 	const meet = (a, b) => a.x < b.x + (b.width || 0) && b.x < a.x + a.width && a.y + 1 < b.y + (b.height || 0) && b.y < a.y + a.height - 1;
-	const points = all("svg polyline").flatMap(line => Array.from({length: line.getTotalLength()}, (_, i) => line.getPointAtLength(i)));
-	return all("svg .setting").filter(label => {
+	const points = all(".topology polyline").flatMap(line => Array.from({length: line.getTotalLength()}, (_, i) => line.getPointAtLength(i)));
+	return all(".topology .setting").filter(label => {
 		const box = label.getBBox(), view = label.ownerSVGElement.viewBox.baseVal;
-		const others = all("svg .setting, svg rect").filter(other => other != label).map(other => other.getBBox());
+		const others = all(".topology .setting, .topology rect").filter(other => other != label).map(other => other.getBBox());
 		return [...points, ...others].some(other => meet(box, other)) ||
 			box.x < 0 || box.y < 0 || box.x + box.width > view.width || box.y + box.height > view.height;
 	}).map(label => label.textContent);
@@ -53,6 +53,7 @@ func TestThePageReadsWellOfflineInChromium(t *testing.T) {
 		require.NoError(t, os.Rename(filepath.Join(dir, "report.html"), path))
 		plots, err := filepath.Glob(filepath.Join(dir, "plots", "*.svg"))
 		require.NoError(t, err)
+		plots = slices.DeleteFunc(plots, func(path string) bool { return strings.Contains(filepath.Base(path), "timeline") })
 		require.NotEmpty(t, plots)
 
 		b.visit("file://" + path)
@@ -61,19 +62,23 @@ func TestThePageReadsWellOfflineInChromium(t *testing.T) {
 			b.resize(width)
 			require.Equal(t, strconv.Itoa(width), b.evaluate(`innerWidth`))
 			require.Equal(t, "0", b.evaluate(`document.documentElement.scrollWidth - document.documentElement.clientWidth`), "overflow at %d", width)
-			require.Equal(t, strconv.Itoa(len(plots)), b.evaluate(`[...document.images].filter(i => i.naturalWidth > 0 && i.width >= 320).length`))
+			require.Equal(t, strconv.Itoa(len(plots)), b.evaluate(`[...document.querySelectorAll(".gallery img")].filter(i => i.naturalWidth > 0 && i.width >= 320).length`))
 			require.Equal(t, "[]", b.evaluate(crossedLabels))
 			if width < 400 {
-				require.Equal(t, "0", b.evaluate(`[...document.querySelectorAll(".scroll")].filter(s => s.scrollWidth > s.clientWidth).length`), "tables too wide for a phone")
+				require.Equal(t, "0", b.evaluate(`[...document.querySelectorAll(".scroll:has(table)")].filter(s => s.scrollWidth > s.clientWidth).length`), "tables too wide for a phone")
 			}
 		}
-		require.Equal(t, strconv.Itoa(links), b.evaluate(`document.querySelectorAll("svg polyline").length`))
-		require.JSONEq(t, `["undefined", 0]`, b.evaluate(`[typeof ran, document.querySelectorAll("script, [onerror]").length]`))
+		require.Equal(t, strconv.Itoa(links), b.evaluate(`document.querySelectorAll(".topology polyline").length`))
+		require.JSONEq(t, `["undefined", 2]`, b.evaluate(`[typeof ran, document.querySelectorAll("script, [onerror]").length]`), "only the timeline's script and its data")
+		require.Empty(t, b.complaints)
 		require.Equal(t, []string{"file://" + path}, slices.DeleteFunc(b.requested, func(url string) bool { return strings.HasPrefix(url, "data:") }))
 		if text == hostile {
 			require.JSONEq(t, strconv.Quote(hostileText), b.evaluate(`document.querySelector("h1").textContent`))
+			require.Contains(t, b.text("#timeline-plot"), "@</text><script>ran=1</script>")
+			require.Contains(t, b.text("#timeline-case"), "<img src=x.png>")
 		} else {
-			require.Equal(t, "true", b.evaluate(`["delay 2ms | 4ms", "…"].every(text => document.querySelector("svg").textContent.includes(text))`))
+			require.Regexp(t, `delay 2ms \| 4ms.*buffer: 100p`, strings.ReplaceAll(b.text(".topology"), "\n", ""))
+			require.NotContains(t, b.text(".topology"), "…")
 		}
 	}
 }

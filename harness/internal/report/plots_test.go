@@ -78,7 +78,8 @@ func TestRenderingAgainLeavesNoStalePlotAndKeepsTheUsersOwn(t *testing.T) {
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "plots", "mine.svg"), nil, 0o600))
 	render(t, dir, "report={series: [queue]}")
 	const plot = "01-bottleneck-queue-over-time"
-	require.Equal(t, []string{plot + ".pdf", plot + ".png", plot + ".svg", "mine.svg"}, plotsIn(t, dir))
+	want := []string{plot + ".pdf", plot + ".png", plot + ".svg", "02-timeline.pdf", "02-timeline.png", "02-timeline.svg", "mine.svg"}
+	require.Equal(t, want, plotsIn(t, dir))
 }
 
 func TestGreekLabelsWorkEverywhereAndOtherScriptsGetAWarning(t *testing.T) {

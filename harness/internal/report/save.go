@@ -72,24 +72,37 @@ func (f *folder) removePlots() {
 	}
 }
 
+// picture is a plot or a timeline.
+type picture interface {
+	SVG() []byte
+	PDF() []byte
+	PNG() []byte
+}
+
 func (f *folder) savePlots(galleries []*plots.Gallery) {
 	f.removePlots()
 	var drawing sync.WaitGroup
 	var saving sync.Mutex
 	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
+	start := func(p picture, file *plots.File) {
+		slots <- struct{}{}
+		drawing.Go(func() {
+			pdf, png := p.PDF(), p.PNG()
+			file.Drawn = p.SVG()
+			<-slots
+			saving.Lock()
+			defer saving.Unlock()
+			f.save(file.Path+".svg", file.Drawn)
+			f.save(file.Path+".pdf", pdf)
+			f.save(file.Path+".png", png)
+		})
+	}
 	for _, g := range galleries {
 		for _, p := range g.Plots {
-			slots <- struct{}{}
-			drawing.Go(func() {
-				pdf, png := p.PDF(), p.PNG()
-				p.Drawn = p.SVG()
-				<-slots
-				saving.Lock()
-				defer saving.Unlock()
-				f.save(p.Path+".svg", p.Drawn)
-				f.save(p.Path+".pdf", pdf)
-				f.save(p.Path+".png", png)
-			})
+			start(p, &p.File)
+		}
+		for _, t := range g.Timelines {
+			start(t, &t.File)
 		}
 	}
 	drawing.Wait()

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"github.com/wale/wale/harness/internal/words"
 )
 
 // assignColumns counts hops from the first sender. Other senders at the end of a single
@@ -37,8 +35,9 @@ func (t *Drawing) assignColumns(senders []*drawnNode) {
 }
 
 // place puts the nodes in their columns, and gives each link a lane of its own in the gap after
-// the first column that it touches.
-func (t *Drawing) place() {
+// the first column that it touches. A line of its settings has at most that many letters.
+func (t *Drawing) place(letters int) {
+	t.Height = 0
 	columns, gaps := make([][]*drawnNode, len(t.Nodes)), make([][]*drawnEdge, len(t.Nodes))
 	for _, n := range t.Nodes {
 		columns[n.column] = append(columns[n.column], n)
@@ -49,8 +48,12 @@ func (t *Drawing) place() {
 		if e.From.column > e.To.column {
 			e.From, e.To = e.To, e.From
 		}
+		e.lines, e.Labels = nil, nil
+		for _, setting := range e.settings {
+			e.lines = append(e.lines, wrap(setting, letters)...)
+		}
 		gaps[e.From.column] = append(gaps[e.From.column], e)
-		rowHeight = max(rowHeight, float64(labelLine*(len(e.settings)+len(e.settings)%2+2)))
+		rowHeight = max(rowHeight, float64(labelLine*(len(e.lines)+len(e.lines)%2+2)))
 	}
 	for i, column := range columns {
 		t.Height = max(t.Height, rowHeight*float64(max(len(column), len(gaps[i]))))
@@ -84,8 +87,8 @@ func gapWidth(edges []*drawnEdge) float64 {
 	width := 0.0
 	for _, e := range edges {
 		width = max(width, 2*bendWidth)
-		for _, text := range e.settings {
-			width = max(width, math.Ceil(0.9*textWidth(words.Cut(text, settingLetters)))+2*bendWidth)
+		for _, text := range e.lines {
+			width = max(width, math.Ceil(0.9*textWidth(text))+2*bendWidth)
 		}
 	}
 	return width
@@ -100,12 +103,12 @@ func (e *drawnEdge) route(left, right, lane float64) {
 		e.Bends += fmt.Sprintf(" %g,%g %g,%g", right-bendWidth+4, lane, right, e.To.Y)
 	}
 	// Lines stand above and below the link, half each.
-	above := (len(e.settings) + 1) / 2
-	for i, text := range e.settings {
+	above := (len(e.lines) + 1) / 2
+	for i, text := range e.lines {
 		y := lane + float64((i-above)*labelLine) + 8
 		if i >= above {
 			y += 7
 		}
-		e.Labels = append(e.Labels, drawnLabel{X: (left + right) / 2, Y: y, Text: words.Cut(text, settingLetters), Full: text})
+		e.Labels = append(e.Labels, drawnLabel{X: (left + right) / 2, Y: y, Text: text})
 	}
 }

@@ -2,12 +2,17 @@
 package topology
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/wale/wale/harness/internal/summary"
+	"github.com/wale/wale/harness/internal/view"
+	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/internal/plaintext"
 )
 
 // Sizes in the drawing are pixels.
@@ -18,9 +23,13 @@ const (
 	labelLine      = 14
 	// A link slants only within bendWidth of a column. Its settings stand on the level part between.
 	bendWidth = 28
-	// More settings, or longer ones, are cut short.
-	mostSettings   = 6
-	settingLetters = 22
+	// Settings are wrapped to as many letters, between these, as let the drawing fit the page.
+	fewestLetters, mostLetters = 18, 36
+	pageWidth                  = 1120
+	// mostLines of one setting are shown. Only a long list has more.
+	mostLines = 6
+	// smallestScale keeps the text legible. A narrower screen scrolls.
+	smallestScale = 0.7
 )
 
 // Drawing is the network of the first case, with its settings as the scenario wrote them.
@@ -45,13 +54,17 @@ type drawnEdge struct {
 	Bends    string
 	Labels   []drawnLabel
 	settings []string
+	// lines are the settings, wrapped.
+	lines []string
 }
 
 type drawnLabel struct {
 	X, Y float64
-	// Text may be cut short of Full.
-	Text, Full string
+	Text string
 }
+
+// LeastWidth is how far a narrow screen may shrink the drawing.
+func (t *Drawing) LeastWidth() float64 { return math.Round(smallestScale * t.Width) }
 
 // Left and Top place the node's box.
 func (n *drawnNode) Left() float64 { return n.X - n.Width/2 }
@@ -62,33 +75,36 @@ func textWidth(text string) float64 { return letterWidth * float64(utf8.RuneCoun
 // linkSettings returns lines such as "rate 10Mbit" for the scenario's link at index.
 func linkSettings(r *summary.Summary, index int) []string {
 	resolve := func(v results.Value) results.Value {
-		return bind(v, r.Runs[0].Params)
+		if v.Kind != results.Scalar {
+			return v // its variables stay, to be shown with all their values
+		}
+		return view.Bind(v, r.Runs[0].Params)
 	}
 	var lines []string
 	if links := resolve(r.Scenario.Get("links")).Items; index < len(links) {
 		link := resolve(links[index])
 		for i, key := range link.Keys {
 			if !strings.EqualFold(key, "between") {
-				lines = append(lines, key+" "+settingText(r, link.Items[i]))
+				lines = append(lines, plaintext.Line(key+" "+settingText(r, link.Items[i])))
 			}
 		}
-	}
-	if len(lines) > mostSettings {
-		lines = append(lines[:mostSettings-1], strings.Join(lines[mostSettings-1:], ", "))
 	}
 	return lines
 }
 
-// bind returns what a value stands for in a case.
-func bind(v, params results.Value) results.Value {
-	name, isVariable := strings.CutPrefix(v.Text, "$")
-	if !isVariable {
-		return v
+// wrap breaks a setting into lines of at most that many letters, at spaces where it can.
+func wrap(setting string, letters int) (lines []string) {
+	rest := []rune(setting)
+	for len(rest) > letters && len(lines) < mostLines-1 {
+		end := letters
+		for end > 0 && (rest[end] != ' ' || rest[end-1] == ':') { // a key stays with its value
+			end--
+		}
+		end = cmp.Or(end, letters)
+		lines = append(lines, string(rest[:end]))
+		rest = []rune(strings.TrimLeft(string(rest[end:]), " "))
 	}
-	for key := range strings.SplitSeq(name, ".") {
-		params = params.Get(key)
-	}
-	return params
+	return append(lines, words.Cut(string(rest), letters))
 }
 
 // settingText lists the values that a sweep variable stands for.
@@ -98,7 +114,7 @@ func settingText(r *summary.Summary, v results.Value) string {
 		variable, _, _ := strings.Cut(name, ".")
 		values = nil
 		for _, g := range summary.GroupBy(r.Cases, variable) {
-			values = append(values, bind(v, g.Cases[0].Params))
+			values = append(values, view.Bind(v, g.Cases[0].Params))
 		}
 	}
 	texts := make([]string, len(values))
@@ -146,6 +162,11 @@ func Draw(r *summary.Summary) *Drawing {
 		return t
 	}
 	t.assignColumns(senders)
-	t.place()
+	for letters := mostLetters; letters >= fewestLetters; letters -= 2 {
+		t.place(letters)
+		if t.Width <= pageWidth {
+			break
+		}
+	}
 	return t
 }

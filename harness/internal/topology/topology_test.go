@@ -1,6 +1,8 @@
 package topology_test
 
 import (
+	"encoding/json"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -17,8 +19,21 @@ func TestTheSenderStandsLeftAndALinkShowsEachValueOfItsSettings(t *testing.T) {
 	require.Equal(t, []string{"flow1: a → b"}, drawing.Flows)
 	var labels []string
 	for _, label := range drawing.Edges[0].Labels {
-		labels = append(labels, label.Full)
+		labels = append(labels, label.Text)
 	}
 	require.Equal(t, []string{"rate 10Mbit", "loss 1% | 5%"}, labels)
 	require.Nil(t, topology.Draw(summary.New(&results.Results{})))
+}
+
+func TestALongSettingIsWrappedAndLosesNothing(t *testing.T) {
+	outcome := resultstest.Sweep(t, "", [4]float64{})
+	link := &outcome.Scenario.Get("links").Items[0]
+	long := strings.Repeat("x", 50)
+	require.NoError(t, json.Unmarshal([]byte(`{"between": ["a", "b"], "trace": "`+long+`", "loss": {"name": "gilbert-elliott", "p": "0.5%", "r": "25%"}}`), link))
+	drawing := topology.Draw(summary.New(outcome))
+	var labels []string
+	for _, label := range drawing.Edges[0].Labels {
+		labels = append(labels, label.Text)
+	}
+	require.Equal(t, []string{"trace", long[:36], long[36:], "loss name: gilbert-elliott, p: 0.5%,", "r: 25%"}, labels)
 }
