@@ -71,6 +71,7 @@ type Chance struct {
 // picks is small enough to be inlined, as every packet meets three.
 func (c *Chance) picks() bool { return c.Probability > 0 && c.draws() }
 
+//go:noinline
 func (c *Chance) draws() bool { return c.Random.Float64() < float64(c.Probability) }
 
 // Link is one direction of a connection between two nodes.
@@ -227,9 +228,12 @@ func (l *Link) refuses(now units.Time, p *Packet) bool {
 }
 
 func (l *Link) noteQueue(now units.Time) {
-	if l.waiting.packets == l.usage.queue {
-		return
+	if l.waiting.packets != l.usage.queue {
+		l.onQueueChange(now)
 	}
+}
+
+func (l *Link) onQueueChange(now units.Time) {
 	l.usage.setQueue(now, l.waiting.packets)
 	for _, hook := range l.hooks {
 		hook.OnQueueChange(now, l.waiting.packets)

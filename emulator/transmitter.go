@@ -44,19 +44,24 @@ func (l *Link) timeFor(size units.Bytes) time.Duration {
 
 // transmitNext reports whether a packet was waiting.
 func (l *Link) transmitNext(now units.Time) bool {
-	p := l.expedited.Pop()
+	if l.expedited.len > 0 {
+		l.transmit(now, l.expedited.Pop())
+		return true
+	}
+	// Other queues learn from being found empty.
+	if l.waiting.packets == 0 && l.config.NewQueue == nil {
+		return false
+	}
+	p := l.queue.Dequeue(now)
 	if p == nil {
-		p = l.queue.Dequeue(now)
-		if p != nil {
-			l.waiting.release(p)
-			p.waited += now.Sub(p.at)
-		}
 		l.noteQueue(now)
+		return false
 	}
-	if p != nil {
-		l.transmit(now, p)
-	}
-	return p != nil
+	l.waiting.release(p)
+	p.waited += now.Sub(p.at)
+	l.noteQueue(now)
+	l.transmit(now, p)
+	return true
 }
 
 // catchUp finishes, each at its own time, the transmissions that end by now.
