@@ -111,7 +111,7 @@ func transferRateVariation(s Subject) (float64, bool) {
 func queueVariation(s Subject) (float64, bool) {
 	link := s.Bottleneck()
 	if link == nil || link.Queue.Mean == 0 {
-		return 0, false
+		return 0, link != nil // a queue that stays empty does not vary
 	}
 	return 100 * link.Queue.StdDev / link.Queue.Mean, true
 }
