@@ -2,6 +2,8 @@
 package series
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -75,28 +77,44 @@ func (f File) Write(w io.Writer, all []Series) error {
 			}
 		}
 	}
-	out, record := csv.NewWriter(w), slices.Concat(f.Keys, names)
-	_ = out.Write(record) // the writer keeps its first error
+	out := bufio.NewWriterSize(w, 32<<10)
+	_, _ = out.Write(append(quoted(slices.Concat(f.Keys, names)), '\n')) // the writer keeps its first error
 	for _, s := range all {
-		for i, key := range s.Keys {
-			record[i] = table.EscapeCSV(key)
-		}
-		columns := make([][]float64, len(names))
-		for i, name := range names {
-			columns[i] = s.Get(name)
-		}
-		for row := range s.Columns[0].Values {
-			for i, values := range columns {
-				record[len(f.Keys)+i] = ""
-				if values != nil && !math.IsNaN(values[row]) {
-					record[len(f.Keys)+i] = table.FormatNumber(values[row])
-				}
-			}
-			_ = out.Write(record)
-		}
+		s.writeRows(out, names)
 	}
-	out.Flush()
-	return out.Error()
+	return out.Flush()
+}
+
+// writeRows quotes only the keys, and only once: numbers need none, and are much of a short run's work.
+func (s Series) writeRows(out *bufio.Writer, names []string) {
+	keys := make([]string, len(s.Keys))
+	for i, key := range s.Keys {
+		keys[i] = table.EscapeCSV(key)
+	}
+	columns := make([][]float64, len(names))
+	for i, name := range names {
+		columns[i] = s.Get(name)
+	}
+	line := quoted(keys)
+	keysEnd := len(line)
+	for row := range s.Columns[0].Values {
+		line = line[:keysEnd]
+		for _, values := range columns {
+			line = append(line, ',')
+			if values != nil && !math.IsNaN(values[row]) {
+				line = table.AppendNumber(line, values[row])
+			}
+		}
+		line = append(line, '\n')
+		_, _ = out.Write(line)
+	}
+}
+
+// quoted returns the start of a line of CSV.
+func quoted(fields []string) []byte {
+	var line bytes.Buffer
+	_ = csv.NewWriter(&line).WriteAll([][]string{fields}) // a buffer does not fail
+	return bytes.TrimSuffix(line.Bytes(), []byte("\n"))
 }
 
 // Reader reads series. It keeps the last file of each kind, which holds those of many flows or links.

@@ -46,11 +46,14 @@ func (t *Table) CSV() string {
 }
 
 // FormatNumber keeps nine digits, which drops the noise of floating point.
-func FormatNumber(value float64) string {
+func FormatNumber(value float64) string { return string(AppendNumber(nil, value)) }
+
+// AppendNumber is FormatNumber for many.
+func AppendNumber(text []byte, value float64) []byte {
 	if value == float64(int64(value)) {
-		return strconv.FormatInt(int64(value), 10)
+		return strconv.AppendInt(text, int64(value), 10)
 	}
-	return strconv.FormatFloat(value, 'g', 9, 64)
+	return strconv.AppendFloat(text, value, 'g', 9, 64)
 }
 
 func numberIf(known bool, value float64) string {

@@ -32,14 +32,21 @@ type Table[T any] struct {
 	entries map[wire.Flow]*Entry[T]
 	// Both lists hold *Entry[T], oldest first.
 	active, inactive list.List
+	// latest spares the map, as a flow's packets come in trains.
+	latest *Entry[T]
 }
 
 // Find returns the flow's entry, active or not, or nil.
-func (t *Table[T]) Find(flow wire.Flow) *Entry[T] { return t.entries[flow] }
+func (t *Table[T]) Find(flow wire.Flow) *Entry[T] {
+	if t.latest == nil || t.latest.flow != flow {
+		t.latest = t.entries[flow]
+	}
+	return t.latest
+}
 
 // Touch notes a sign of life from the flow, which makes it active.
 func (t *Table[T]) Touch(now units.Time, flow wire.Flow) *Entry[T] {
-	entry := t.entries[flow]
+	entry := t.Find(flow)
 	switch {
 	case entry == nil:
 		if t.entries == nil {
@@ -72,6 +79,7 @@ func (t *Table[T]) Active(now units.Time) int {
 	for entry := oldest[T](&t.inactive); entry != nil && now.Sub(entry.since) >= memory; entry = oldest[T](&t.inactive) {
 		t.inactive.Remove(entry.element)
 		delete(t.entries, entry.flow)
+		t.latest = nil
 	}
 	return t.active.Len()
 }
