@@ -39,6 +39,7 @@ func execCommand() *cobra.Command {
 	flags.StringVar(&execution.Server, "server", "", "shell `COMMAND` for host server; the program waits until it listens")
 	flags.StringVar(&options.Out, "out", "", "keep results, captures and the server's output in this `DIR`")
 	flags.StringVar((*string)(&options.Capture), "pcap", "", "with --out: headers, full or off (default: headers)")
+	addEventsFlag(command, &options, "with --out: ")
 
 	command.RunE = func(command *cobra.Command, args []string) error {
 		inGuest, err := isVM(options.Mode)
@@ -57,6 +58,9 @@ func execCommand() *cobra.Command {
 		warnOfReplaced(execution.Link)
 		if options.Out == "" && options.Capture != harness.CaptureOff {
 			warnIfGiven(command, "captures are kept only with --out", "pcap")
+		}
+		if options.Out == "" {
+			warnIfGiven(command, "events are kept only with --out", "events")
 		}
 		if len(args) == 0 {
 			execution.Args = []string{cmp.Or(os.Getenv("SHELL"), "/bin/sh")}

@@ -33,6 +33,7 @@ func runCommand() *cobra.Command {
 	addRunFlags(command, &options)
 	addBPFFlag(command, &options)
 	flags.StringVar((*string)(&options.Capture), "pcap", "", "headers, full or off (default: headers, and off in sim)")
+	addEventsFlag(command, &options, "")
 	addShardFlag(command, &options, "runs")
 	flags.BoolVar(&options.Resume, "resume", false, "go on with the folder of --out, and run only what it lacks")
 	strict := addStrictFlag(command)
@@ -105,6 +106,12 @@ func addShardFlag(command *cobra.Command, options *harness.Options, what string)
 		}
 		return nil
 	})
+}
+
+func addEventsFlag(command *cobra.Command, options *harness.Options, condition string) {
+	flags := command.Flags()
+	flags.StringVar(&options.Events, "events", "", condition+"write each drop, ACK and other event to events.csv; --events=2s..3s keeps that `STRETCH` of time")
+	flags.Lookup("events").NoOptDefVal = "all"
 }
 
 func addBPFFlag(command *cobra.Command, options *harness.Options) {

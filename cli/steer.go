@@ -19,7 +19,9 @@ func addLinkFlags(command *cobra.Command) func() harness.RunningLink {
 	pid, flags := addPIDFlag(command), command.Flags()
 	links := flags.StringArray("link", nil, "the link between the nodes `A,B`, a parallel one as A,B,2, or all links of a node A; may be repeated (default: the slowest)")
 	from := flags.String("from", "", "only the directions that leave this `NODE`; without --link, on all its links")
-	return func() harness.RunningLink { return harness.RunningLink{PID: *pid, Between: strings.Join(*links, " "), From: *from} }
+	return func() harness.RunningLink {
+		return harness.RunningLink{PID: *pid, Between: strings.Join(*links, " "), From: *from}
+	}
 }
 
 func setCommand() *cobra.Command {

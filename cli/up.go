@@ -26,6 +26,7 @@ func upCommand() *cobra.Command {
 	overrides := addSetFlag(command)
 	flags.StringVar(&options.Out, "out", "", "results folder, empty or new (default: a new one under results/runs)")
 	flags.StringVar((*string)(&options.Capture), "pcap", "", "headers, full or off (default: headers)")
+	addEventsFlag(command, &options, "")
 	addBPFFlag(command, &options)
 
 	command.RunE = func(command *cobra.Command, args []string) error {

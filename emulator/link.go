@@ -187,7 +187,7 @@ func (l *Link) admit(now units.Time, p *Packet) {
 		}
 	}
 	if handling&Marked != 0 {
-		l.counters.Marked++
+		l.countMark(now, p)
 	}
 
 	idle := l.transmitter.sending == nil
@@ -200,7 +200,7 @@ func (l *Link) admit(now units.Time, p *Packet) {
 	case handling&Expedited != 0 && l.expedited.len < maxExpedited:
 		l.expedited.Push(p)
 	default:
-		p.at = now
+		p.at, l.waiting.now = now, now
 		l.waiting.admit(p)
 		l.queue.Enqueue(now, p)
 		if idle {
@@ -217,14 +217,28 @@ func (l *Link) refuses(now units.Time, p *Packet) bool {
 	switch {
 	case l.cuts(p):
 		l.counters.DroppedDown++
-		l.network.drop(p, LinkDown)
+		l.drop(now, p, LinkDown)
 	case l.config.Policer.Rate > 0 && !l.policed.admits(now, p.Size(), l.config.Policer):
 		l.counters.DroppedPolicer++
-		l.network.drop(p, Policed)
+		l.drop(now, p, Policed)
 	default:
 		return false
 	}
 	return true
+}
+
+func (l *Link) drop(now units.Time, p *Packet, cause DropCause) {
+	if onDrop := l.network.config.OnLinkDrop; onDrop != nil {
+		onDrop(now, l, p, cause)
+	}
+	l.network.drop(p, cause)
+}
+
+func (l *Link) countMark(now units.Time, p *Packet) {
+	l.counters.Marked++
+	if onMark := l.network.config.OnMark; onMark != nil {
+		onMark(now, l, p)
+	}
 }
 
 func (l *Link) noteQueue(now units.Time) {
@@ -247,7 +261,7 @@ func (l *Link) propagate(now units.Time, p *Packet) {
 		delay = config.DelayTrace.at(now)
 		if delay == LostSlot {
 			l.counters.DroppedLoss++
-			l.network.drop(p, Lost)
+			l.drop(now, p, Lost)
 			return
 		}
 	}

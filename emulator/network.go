@@ -49,6 +49,10 @@ type Config struct {
 	// OnDrop, if set, sees each dropped packet. A link may be in mid-step, and the clock past the
 	// drop's time, so it must not inject packets, or measure or change a link.
 	OnDrop func(p *Packet, cause DropCause)
+	// OnLinkDrop, if set, hears of a link's drop before OnDrop does, with its place and true time. OnMark hears
+	// of each packet that a link counts as Marked. OnDrop's cautions hold for both.
+	OnLinkDrop func(at units.Time, link *Link, p *Packet, cause DropCause)
+	OnMark     func(at units.Time, link *Link, p *Packet)
 	// OnSend and OnDeliver, if set, see each packet as it leaves its source and as it
 	// reaches its destination, which may yet drop it as Unclaimed or Corrupt. Routers' ICMP
 	// messages are sent too; duplicates and fragments are only delivered.

@@ -26,6 +26,8 @@ type Packet struct {
 	duplicate bool
 	// toGroup is set if it is for whoever is across one link, which is then its destination.
 	toGroup bool
+	// Label is for Config.OnSend to set, and to know the packet by later. Copies and fragments have the same.
+	Label uint32
 }
 
 // Cohort follows some packets, with their copies and fragments. The zero value has none.
@@ -135,7 +137,7 @@ func (pool *packetPool) get() *Packet {
 func (pool *packetPool) like(p *Packet) *Packet {
 	twin := pool.get()
 	twin.source, twin.destination, twin.waited, twin.corrupted, twin.toGroup = p.source, p.destination, p.waited, p.corrupted, p.toGroup
-	twin.route, twin.duplicate = p.route, p.duplicate
+	twin.route, twin.duplicate, twin.Label = p.route, p.duplicate, p.Label
 	twin.join(p.cohort)
 	return twin
 }

@@ -18,6 +18,7 @@ type Line struct {
 	link    *Link
 	packets int
 	bytes   units.Bytes
+	now     units.Time // of the call to the Queue
 }
 
 // Packets returns how many packets the queue owns. During Enqueue, that includes the new one.
@@ -47,7 +48,7 @@ func (l *Line) MTU() units.Bytes { return l.link.config.MTU }
 func (l *Line) Drop(p *Packet) {
 	l.release(p)
 	l.link.counters.DroppedQueue++
-	l.link.network.drop(p, QueueFull)
+	l.link.drop(l.now, p, QueueFull)
 }
 
 // Mark signals congestion in a packet, if the link uses ECN and the packet's sender does too.
@@ -55,7 +56,7 @@ func (l *Line) Drop(p *Packet) {
 func (l *Line) Mark(p *Packet) bool {
 	marked := l.link.config.ECN && p.ip().MarkCongestion()
 	if marked {
-		l.link.counters.Marked++
+		l.link.countMark(l.now, p)
 	}
 	return marked
 }

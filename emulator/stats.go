@@ -56,6 +56,20 @@ func (l *Link) QueueLength() int {
 	return l.waiting.packets
 }
 
+// BusyTime returns for how long the link's transmitter has been busy up to the current time. With half duplex, that is for either direction.
+func (l *Link) BusyTime() time.Duration {
+	now, t := l.network.clock.now, l.transmitter
+	l.catchUp(now)
+	busy := l.usage.busy
+	if t.shared {
+		busy += l.reverse.usage.busy
+	}
+	if t.sending != nil {
+		busy -= t.sentAt.Sub(now)
+	}
+	return busy
+}
+
 // Capacity returns how many bytes the link could have sent up to the current time.
 // Time without a limit adds none.
 func (l *Link) Capacity() float64 {

@@ -52,6 +52,7 @@ func (l *Link) transmitNext(now units.Time) bool {
 	if l.waiting.packets == 0 && l.config.NewQueue == nil {
 		return false
 	}
+	l.waiting.now = now
 	p := l.queue.Dequeue(now)
 	if p == nil {
 		l.noteQueue(now)
@@ -92,7 +93,7 @@ func (l *Link) finish() {
 		return
 	default:
 		l.counters.DroppedLoss++
-		l.network.drop(p, Lost)
+		l.drop(now, p, Lost)
 	}
 	t.sending, t.retries = nil, 0
 	if !t.shared || !l.reverse.transmitNext(now) {

@@ -57,7 +57,7 @@ func LinkSettings() (all []LinkSetting) {
 }
 
 // Exec runs the program live or, if that is the Mode, in vm mode, where it has no terminal. It returns its exit status.
-// Of the other options it uses Log, AllowBPF and Kernel, and Out and Capture if Out is set: without that, it leaves no files.
+// Of the other options it uses Log, AllowBPF and Kernel, and Out, Capture and Events if Out is set: without that, it leaves no files.
 func Exec(ctx context.Context, e Execution, options Options) (status int, err error) {
 	if len(e.Args) == 0 {
 		return 0, badInput(errors.New("there is no program to run"))
@@ -72,7 +72,10 @@ func Exec(ctx context.Context, e Execution, options Options) (status int, err er
 	if err != nil {
 		return 0, badInput(err)
 	}
-	options = Options{Mode: options.kernelMode(), Kernel: options.Kernel, Out: options.Out, Capture: options.Capture, Log: options.Log, AllowBPF: options.AllowBPF, attached: true}
+	options = Options{
+		Mode: options.kernelMode(), Kernel: options.Kernel, Out: options.Out, Capture: options.Capture, Events: options.Events,
+		Log: options.Log, AllowBPF: options.AllowBPF, attached: true,
+	}
 	var result results.Run
 	if options.Out == "" {
 		result, err = execUnsaved(ctx, parsed, &options)

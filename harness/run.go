@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/wale/wale/harness/internal/events"
 	"github.com/wale/wale/harness/internal/machine"
 	"github.com/wale/wale/harness/internal/mode"
 	"github.com/wale/wale/harness/internal/plan"
@@ -41,6 +42,8 @@ type Options struct {
 	Retries int
 	// Capture defaults to headers, and in sim to off.
 	Capture Capture
+	// Events records events.csv for each run: "all", or a stretch of time such as "2s..3.5s". The default is none.
+	Events string
 	// Log takes warnings, and a progress bar if it is a terminal. Nil discards them.
 	Log io.Writer
 	// Shard, if set, runs only that share of the runs. Merge puts shards together.
@@ -54,6 +57,7 @@ type Options struct {
 	// Kernel is for vm mode: a kernel's image, or a folder into which its package is unpacked. The default is one of the machine's.
 	Kernel string
 
+	stretch  *events.Stretch // Events, once settled
 	attached bool
 	// isPart is set for one of several scenarios that run under the same options, whose caller warns of unused ones.
 	isPart bool
@@ -77,6 +81,10 @@ func (o *Options) settle() error {
 	}
 	if o.Capture, err = protocols.Choice(CaptureHeaders, CaptureFull, CaptureOff)(string(cmp.Or(o.Capture, usual))); err != nil {
 		return fmt.Errorf("pcap: %w", err)
+	}
+	o.stretch, err = events.ParseStretch(o.Events)
+	if err != nil {
+		return fmt.Errorf("events: %w", err)
 	}
 	if o.Jobs < 0 || o.Retries < 0 {
 		return errors.New("jobs and retries cannot be negative")
@@ -138,7 +146,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Report, error) {
 	}
 	chosen := run.Options{
 		Dir: w.folder.Dir, Jobs: options.Jobs, Retries: options.Retries, Capture: runfolder.Capture(options.Capture), Observer: w, Attached: options.attached,
-		Disk: runfolder.NewDisk(w.folder.Dir, pending),
+		Events: options.stretch, Disk: runfolder.NewDisk(w.folder.Dir, pending),
 	}
 	if options.wayIn != nil {
 		chosen.OnUp = func(c *plan.Case) { _, _ = io.WriteString(options.wayIn, wayIn(s.parsed.Name, c)) }

@@ -29,6 +29,9 @@ func unusedIn(planned *plan.Plan, options Options) []string {
 	if options.AllowBPF && !needsConsent(planned) {
 		warnings = append(warnings, unusedBPF)
 	}
+	if s := options.stretch; s != nil && !slices.ContainsFunc(planned.Cases, func(c *plan.Case) bool { return c.Duration > s.From }) {
+		warnings = append(warnings, fmt.Sprintf("--events=%s records nothing: every run is over by %v", options.Events, s.From))
+	}
 	return warnings
 }
 

@@ -15,7 +15,7 @@ import (
 
 // Up brings up the network of a scenario file, with its flows and commands, and keeps it until ctx ends.
 // It says on out how to reach it, and then returns the report. The scenario's duration, repeats and expectations do not count.
-// Of the options it uses Out, Capture, Log and AllowBPF.
+// Of the options it uses Out, Capture, Events, Log and AllowBPF.
 func Up(ctx context.Context, path string, overrides []string, out io.Writer, options Options) (*Report, error) {
 	text, err := readScenario(path)
 	if err != nil {
@@ -25,7 +25,7 @@ func Up(ctx context.Context, path string, overrides []string, out io.Writer, opt
 	if err != nil {
 		return nil, badInput(err)
 	}
-	options = Options{Out: options.Out, Capture: options.Capture, Log: options.Log, AllowBPF: options.AllowBPF, wayIn: out}
+	options = Options{Out: options.Out, Capture: options.Capture, Events: options.Events, Log: options.Log, AllowBPF: options.AllowBPF, wayIn: out}
 	report, err := Run(ctx, &Scenario{parsed: parsed}, options)
 	if report != nil && len(report.Results.Runs) > 0 && errors.Is(err, context.Canceled) && report.Saved {
 		return report, nil

@@ -16,8 +16,10 @@ type Flow struct {
 	// Random is set if the run drew the flow's start or size.
 	Random bool `json:"random,omitempty"`
 	// Observed is set for the packets of one IP protocol that programs sent between two nodes.
-	// BytesDelivered then counts whole packets, and Goodput and Retransmits are not known.
+	// BytesDelivered then counts whole packets, and Goodput is not known. Nor are Retransmits, unless it has Connections.
 	Observed bool `json:"observed,omitempty"`
+	// Connections counts those of an Observed flow of TCP.
+	Connections int64 `json:"connections,omitempty"`
 	// Path lists the nodes from sender to receiver.
 	Path []string `json:"path"`
 	// Port is the port at both ends; for ping, the echo identifier.
@@ -54,10 +56,42 @@ type Flow struct {
 	QueuedPeak *float64 `json:"queued_peak_packets,omitempty"`
 	// MeanOneWayDelay goes with OneWayDelay.
 	MeanOneWayDelay *Milliseconds `json:"mean_one_way_delay_ms,omitempty"`
+	// Jitter is the mean difference in one-way delay between a packet and the one that arrived before it.
+	Jitter *Milliseconds `json:"jitter_ms,omitempty"`
+	// Reordered counts the packets of an Observed flow that arrived after one which their socket had sent later.
+	Reordered *int64 `json:"reordered,omitempty"`
+	// LossBursts is present for an Observed flow.
+	LossBursts *LossBursts `json:"loss_bursts,omitempty"`
+	// LimitedBy covers the time after the warm-up.
+	LimitedBy *LimitedBy `json:"limited_by,omitempty"`
 	// Completion runs from the flow's start to the delivery of its last byte.
 	Completion *Seconds `json:"completion_s,omitempty"`
 	// Chunks lists those of a flow that has them. One that the end of the run or the flow's stop cut short, before it was late, is left out.
 	Chunks []Chunk `json:"chunks,omitempty"`
+}
+
+// LossBursts describes the unbroken runs of dropped packets, each from one socket to another.
+type LossBursts struct {
+	Count   int64 `json:"count"`
+	Packets int64 `json:"packets"`
+	Longest int64 `json:"longest"`
+	// Lengths has the number of bursts of each length.
+	Lengths map[int64]int64 `json:"lengths,omitempty"`
+}
+
+// LimitedBy has the shares of a flow's time for which each cause held it back. What they lack of 1 is the
+// time for which the evidence does not decide.
+type LimitedBy struct {
+	// Link is one on its path that was full or down.
+	Link float64 `json:"link"`
+	// Loss is the time in which it repaired losses, or had the smaller window that they left, while its links had room.
+	Loss float64 `json:"loss"`
+	// Window is the receiver's.
+	Window float64 `json:"window"`
+	// Application is the time in which the sender had nothing more to send.
+	Application float64 `json:"application"`
+	// Controller is the sender's own window or pace, as in the handshake and slow start.
+	Controller float64 `json:"controller"`
 }
 
 // Chunk is one part of a flow's payload.
@@ -83,6 +117,9 @@ type Delays struct {
 func (f *Flow) Dropped() int64 {
 	return f.DroppedQueue + f.DroppedLoss + f.DroppedPolicer + f.DroppedDown
 }
+
+// KnowsRetransmits reports whether Retransmits was measured.
+func (f *Flow) KnowsRetransmits() bool { return !f.Observed || f.Connections > 0 }
 
 // Link is one direction of a link. Arrived = Delivered + DroppedQueue + DroppedLoss + DroppedPolicer + DroppedDown + Held.
 type Link struct {

@@ -129,6 +129,8 @@ type Run struct {
 	Disturbance *Disturbance `json:"disturbance,omitempty"`
 	// CaptureMissed counts packets that are not in the pcaps because the disk was behind, or had no room.
 	CaptureMissed int64 `json:"capture_missed,omitempty"`
+	// EventsMissed counts the rows that events.csv lacks for the same reasons.
+	EventsMissed int64 `json:"events_missed,omitempty"`
 	// Untuned lists the settings of hosts that the kernel refused, and that the run did without.
 	Untuned []string `json:"untuned,omitempty"`
 

@@ -1,6 +1,7 @@
 package tcp
 
 import (
+	"github.com/wale/wale/internal/sending"
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/units"
 )
@@ -32,6 +33,10 @@ type senderBase struct {
 	closesAfter units.Time
 	// ceiling, unless zero, stands in for a controller that takes no notice of a restart.
 	ceiling int
+
+	// These are only for the Account.
+	cuts     sending.Cuts
+	timeouts int
 }
 
 // fitFrom returns the length of the segment that starts at offset, if there is data for one and the peer has room.
@@ -94,6 +99,8 @@ func (s *senderBase) restartTimer(now units.Time) {
 func (s *senderBase) isStalled() bool { return s.sndWnd == 0 && s.sndUna <= s.end }
 
 func (s *senderBase) cutWindow(loss Loss) {
+	before := s.controller.Window()
 	s.controller.OnLoss(loss)
+	s.noteCut(loss, before)
 	s.marks.cutAt, s.marks.owesCWR = s.sndMax, true
 }

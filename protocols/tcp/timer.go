@@ -22,6 +22,9 @@ func (s *sender) linearSYNs() int {
 }
 
 func (s *sender) onTimer(now units.Time) {
+	if s.sndWnd > 0 {
+		s.timeouts++
+	}
 	switch {
 	case s.sndWnd == 0:
 		// A closed window is no sign of congestion (RFC 9293, section 3.8.6.1).

@@ -1,5 +1,5 @@
 // Package finding works out what the figures of a sweep show. It decides on data alone, in this file
-// and in subject.go; words.go then puts each decision into a sentence.
+// and in subject.go; words.go then puts each decision into a sentence. limit.go and limitwords.go do the same for what held flows back.
 package finding
 
 import (
@@ -148,10 +148,7 @@ func Find(s *summary.Summary, q Question) []Finding {
 func rank(s *summary.Summary, q Question, cases []*summary.Case) Finding {
 	m := q.Metric
 	f := Finding{Metric: m, MetricName: m.Name, Unit: m.Unit.Symbol, Better: m.Better, Variable: q.Variable}
-	for _, variable := range q.Others {
-		f.Setting.Keys = append(f.Setting.Keys, variable)
-		f.Setting.Items = append(f.Setting.Items, results.Value{Kind: results.Scalar, Text: summary.Label(cases[0].Params.Get(variable))})
-	}
+	f.Setting = settingOf(cases[0], q.Others)
 	var entries []Entry
 	f.Kind, entries = entriesOf(s.Scenario, q, cases)
 	for _, e := range entries {
@@ -171,6 +168,14 @@ func rank(s *summary.Summary, q Question, cases []*summary.Case) Finding {
 		f.Leaders = f.tied()
 	}
 	return f
+}
+
+func settingOf(c *summary.Case, variables []string) (setting results.Value) {
+	for _, variable := range variables {
+		setting.Keys = append(setting.Keys, variable)
+		setting.Items = append(setting.Items, results.Value{Kind: results.Scalar, Text: summary.Label(c.Params.Get(variable))})
+	}
+	return setting
 }
 
 // tied counts the entries that equal the first.

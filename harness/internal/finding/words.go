@@ -11,6 +11,7 @@ import (
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/internal/words"
+	"github.com/wale/wale/harness/results"
 )
 
 // mostNamed is the most findings that get a paragraph each, and the most names in a list.
@@ -61,7 +62,7 @@ func (f *Finding) tell() string {
 		claim = f.tellLead()
 	}
 	var conditions []string
-	if setting := f.setting(); setting != "" {
+	if setting := settingInWords(f.Setting); setting != "" {
 		conditions = append(conditions, "with "+setting)
 	}
 	if f.Metric.CountsOnlyFinished && slices.ContainsFunc(f.Entries, func(e Entry) bool { return e.Unfinished > 0 }) {
@@ -81,10 +82,10 @@ func (f *Finding) startsWithProtocol() bool {
 	return f.Kind == Protocols && f.Leaders > 0 && len(f.Contrasts) > 0
 }
 
-func (f *Finding) setting() string {
-	parts := make([]string, len(f.Setting.Keys))
-	for i, variable := range f.Setting.Keys {
-		parts[i] = variable + " = " + f.Setting.Items[i].Text
+func settingInWords(setting results.Value) string {
+	parts := make([]string, len(setting.Keys))
+	for i, variable := range setting.Keys {
+		parts[i] = variable + " = " + setting.Items[i].Text
 	}
 	return list(parts)
 }

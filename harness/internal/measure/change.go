@@ -80,6 +80,7 @@ func (r *Run) change(direction int, change scenario.Change, isPlanned bool) {
 		running.SetRate = s.setWhole
 	}
 	change.Apply(&changed.now, running)
+	r.recorder.onChange(link, change.Written, !isPlanned)
 	if isPlanned {
 		change.Assign(&changed.planned)
 	}
@@ -101,7 +102,9 @@ func (r *Run) sizeBuffer(direction int, settings *scenario.Direction) {
 }
 
 // WasSteered reports whether anything has been changed from outside the scenario.
-func (r *Run) WasSteered() bool { return (&results.Run{Changes: r.steered, Faults: r.faults}).WasSteered() }
+func (r *Run) WasSteered() bool {
+	return (&results.Run{Changes: r.steered, Faults: r.faults}).WasSteered()
+}
 
 // BufferWarning says that a buffer which was sized from the path has become too small for it, or returns nothing.
 func (r *Run) BufferWarning(direction int) string {

@@ -38,6 +38,19 @@ var dropCauses = [...]struct {
 	},
 }
 
+func isOfLink(cause emulator.DropCause) bool {
+	for i := range dropCauses {
+		if dropCauses[i].cause == cause {
+			return true
+		}
+	}
+	return false
+}
+
+func isMisrouted(cause emulator.DropCause) bool {
+	return cause == emulator.Unroutable || cause == emulator.Expired || cause == emulator.TooBig
+}
+
 // drops counts packets for each of the dropCauses.
 type drops [len(dropCauses)]int64
 

@@ -36,6 +36,7 @@ func (r *Run) SteerFault(fault scenario.Fault) (idle []string) {
 
 func (r *Run) applyFault(fault *scenario.Fault, isSteered bool) (idleOfNetwork, idleOfCommands []string) {
 	r.faults = append(r.faults, results.Fault{At: seconds(r.Network.Clock().Now().Sub(0)), Settings: fault.Written, Steered: isSteered})
+	r.recorder.onChange(nil, fault.Written, isSteered)
 	if fault.Heal {
 		r.Network.Heal()
 	}

@@ -5,9 +5,12 @@ import (
 	"time"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/harness/internal/limit"
+	"github.com/wale/wale/harness/internal/passive"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/histogram"
+	"github.com/wale/wale/internal/sending"
 	"github.com/wale/wale/internal/wire"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
@@ -36,6 +39,14 @@ type Flow struct {
 	roundTrips, queueing, oneWayDelays histogram.Histogram
 	inWarmup                           packetCounts
 	ownCounts                          func() (sent, retransmitted int64)
+
+	// The means cover the warm-up too.
+	oneWay, jitter, warmJitter passive.Mean
+	lastOneWay                 time.Duration
+	timeouts                   int // as of the latest reading of the time series
+	limits                     *limit.Meter
+	account                    sending.Accountable // nil if the sender gives none
+	segments                   *segments           // nil unless it is TCP, and events are recorded
 }
 
 // Fill implements protocols.Source.
@@ -48,7 +59,11 @@ func (f *Flow) Fill(dst []byte, offset units.Bytes) {
 // OnData implements protocols.Sink.
 func (f *Flow) OnData(now units.Time, data []byte, headers units.Bytes) {
 	f.OnDatagram(now, f.delivered, 0, data, headers)
-	if f.size > 0 && f.delivered > f.size {
+	if f.size == 0 || f.delivered < f.size {
+		return
+	}
+	f.limits.End()
+	if f.delivered > f.size {
 		f.OnFailed(now, fmt.Errorf("%d bytes arrived, but only %d were to be sent", f.delivered, f.size))
 	}
 }
@@ -89,6 +104,19 @@ func (f *Flow) carriesData(packet wire.IPv4) bool {
 	return true
 }
 
+func (f *Flow) onDrop(p *emulator.Packet, cause emulator.DropCause, outward bool) {
+	isData := outward && f.carriesData(p.Data)
+	if isData {
+		f.drops.count(cause)
+	} else if !isMisrouted(cause) && isSYN(p.Data) {
+		f.droppedSYNs++
+	}
+	f.limits.OnDrop(cause, isData)
+	if f.segments != nil {
+		f.segmentsToward(outward).OnDrop(p.Label, false)
+	}
+}
+
 // onWaited takes the time that an arriving data packet has spent in queues.
 func (f *Flow) onWaited(now units.Time, wait time.Duration) {
 	f.waited += float64(wait)
@@ -123,6 +151,10 @@ func (f *Flow) Watch(sender protocols.Inspector) { f.sender = sender }
 func (f *Flow) NewSender(flow *protocols.Flow) emulator.Endpoint {
 	sender := f.planned.Protocol.NewSender(flow)
 	f.sender, _ = sender.(protocols.Inspector)
+	f.account, _ = sender.(sending.Accountable)
+	if f.run.recorder.OnEvents != nil {
+		return f.recorded(sender)
+	}
 	return sender
 }
 
@@ -156,6 +188,15 @@ func (f *Flow) OnOneWayDelay(now units.Time, delay time.Duration) {
 	if now >= f.warm {
 		f.oneWayDelays.Add(delay)
 	}
+	if f.oneWay.Count > 0 {
+		difference := (delay - f.lastOneWay).Abs()
+		f.jitter.Add(difference)
+		if now >= f.warm {
+			f.warmJitter.Add(difference)
+		}
+	}
+	f.oneWay.Add(delay)
+	f.lastOneWay = delay
 }
 
 // OnFinished implements protocols.Observer.
@@ -164,6 +205,7 @@ func (f *Flow) OnFinished(units.Time) {
 		f.run.Done()
 	}
 	f.finished = true
+	f.limits.End()
 	f.setActive(false)
 }
 
@@ -193,7 +235,9 @@ func describe(c *plan.Case, planned *plan.Flow) results.Flow {
 
 func (f *Flow) result(end units.Time) results.Flow {
 	planned, result := f.planned, f.counted(*f.tallyNow())
-	result.Size, result.RTT, result.OneWayDelay, result.Queueing = f.size, delaysOf(&f.roundTrips), delaysOf(&f.oneWayDelays), delaysOf(&f.queueing)
+	result.Size, result.RTT, result.Queueing = f.size, delaysOf(&f.roundTrips), delaysOf(&f.queueing)
+	setOneWayDelay(&result, &f.oneWayDelays)
+	result.Jitter, result.LimitedBy = meanOf(f.warmJitter), f.limits.Shares()
 	result.WarmupSent, result.WarmupDropped = f.inWarmup.sent, f.inWarmup.dropped
 	if f.chunks != nil {
 		result.Chunks = f.chunks.results(end)
@@ -210,9 +254,6 @@ func (f *Flow) result(end units.Time) results.Flow {
 	if active := end.Sub(max(f.warm, planned.Demand.Start)); active > 0 {
 		f.warmTally.setRates(&result, active)
 		result.Queued, result.QueuedPeak = new(queued(f.warmTally.waited, active)), f.run.sampler.queuedPeak(f, f.warm)
-	}
-	if result.OneWayDelay != nil {
-		result.MeanOneWayDelay = new(Milliseconds(f.oneWayDelays.Mean()))
 	}
 	return result
 }

@@ -17,7 +17,7 @@ func twoFlows(t *testing.T) *Run {
 	require.NoError(t, err)
 	p, err := plan.New(s, results.Sim)
 	require.NoError(t, err)
-	return NewRun(p.Runs[0], RealPayload, nil)
+	return NewRun(p.Runs[0], RealPayload, Recording{}, nil)
 }
 
 func TestOnlyTheRightBytesPass(t *testing.T) {

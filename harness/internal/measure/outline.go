@@ -56,13 +56,14 @@ func outlineFlow(c *plan.Case, flow *plan.Flow) results.Flow {
 
 // withDistributions gives a plug-in that is no TCP the benefit of the doubt.
 func withDistributions(c *plan.Case, result results.Flow, flow *plan.Flow) results.Flow {
-	result.Queueing = &results.Delays{}
+	result.Queueing, result.LimitedBy = &results.Delays{}, &results.LimitedBy{}
 	name := strings.ToLower(result.Protocol)
 	if name != "udp" && name != constant.Rate {
 		result.RTT = &results.Delays{}
 	}
 	if result.Stack == "" && name != "alpha" && name != "ping" {
 		result.OneWayDelay, result.MeanOneWayDelay = &results.Delays{}, new(results.Milliseconds(1))
+		result.Jitter = new(results.Milliseconds(1))
 	}
 	if flow.Size > 0 {
 		result.Size, result.Completion = 1, new(results.Seconds(1))
@@ -88,6 +89,9 @@ const OutlinedTraffic = "traffic"
 
 func outlineTraffic(c *plan.Case) results.Flow {
 	flow := results.Flow{Name: OutlinedTraffic, Observed: true, Active: 1, PacketsSent: 1, Throughput: new(units.Rate(1)), Queueing: &results.Delays{}}
+	flow.RTT, flow.OneWayDelay, flow.LimitedBy = &results.Delays{}, &results.Delays{}, &results.LimitedBy{}
+	flow.MeanOneWayDelay, flow.Jitter = new(results.Milliseconds(1)), new(results.Milliseconds(1))
+	flow.Connections, flow.Reordered, flow.LossBursts = 1, new(int64(1)), &results.LossBursts{Count: 1, Packets: 1, Longest: 1}
 	// Its path takes in every link.
 	for i := range c.Directions {
 		flow.Path = append(flow.Path, c.Nodes[c.Directions[i].From], c.Nodes[c.Directions[i].To])

@@ -6,6 +6,7 @@ import (
 	"cmp"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/harness/internal/limit"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/results"
@@ -54,17 +55,24 @@ type Run struct {
 	lastStream  stream
 	lastTraffic *traffic
 	misrouted   int64
+
+	limits   *limit.Monitor
+	recorder recorder
 }
 
 // NewRun builds the network of a run that has been Drawn. The run ends early by stopping the network's clock.
 // OnGrow is the network's.
-func NewRun(planned plan.Run, bytes Payload, onGrow func(units.Bytes)) *Run {
+func NewRun(planned plan.Run, bytes Payload, recording Recording, onGrow func(units.Bytes)) *Run {
 	r := &Run{planned: planned, sessions: map[int]*sessions{}, changed: map[int]*changedLink{}}
 	config := emulator.Config{SkipChecksums: bytes == BlankPayload, OnDrop: r.onDrop, OnDeliver: r.onDeliver, OnGrow: onGrow}
 	if planned.HasPrograms() {
 		r.traffic, config.OnSend = map[stream]*traffic{}, r.onSend
 	}
+	r.recorder = recorder{Recording: recording, run: r}
+	r.recorder.listen(&config)
 	r.Network, r.Nodes = planned.Build(config)
+	r.recorder.start()
+	r.limits = limit.NewMonitor(r.Network.Clock())
 	warm := units.At(planned.Warmup)
 	for i := range planned.Flows {
 		f := &Flow{run: r, planned: &planned.Flows[i], warm: warm, size: planned.Flows[i].Size, isData: planned.Flows[i].Protocol.IsData}
@@ -74,6 +82,10 @@ func NewRun(planned plan.Run, bytes Payload, onGrow func(units.Bytes)) *Run {
 		if f.planned.Chunks.Size > 0 {
 			f.chunks = &chunkMeter{demand: &f.planned.Demand}
 		}
+		if recording.OnEvents != nil && f.planned.Protocol.Transport == emulator.TCP {
+			f.segments = newSegments()
+		}
+		f.limits = r.limits.Follow(meteredFlow{f}, max(warm, f.planned.Demand.Start))
 		if f.size > 0 {
 			r.Await()
 		}
@@ -95,10 +107,10 @@ func (r *Run) endWarmup(units.Time) {
 		return
 	}
 	for _, f := range r.Flows {
-		f.inWarmup = f.tallyNow().packets()
+		f.inWarmup = f.tallyNow().packetCounts()
 	}
 	for _, t := range r.traffic {
-		t.inWarmup = t.packets()
+		t.inWarmup = t.packetCounts()
 	}
 }
 
@@ -158,25 +170,26 @@ func (r *Run) onDeliver(now units.Time, p *emulator.Packet) {
 	case outward && (f.isData == nil || f.isData(wire.IPv4(p.Data).Message())):
 		f.onWaited(now, p.Waited())
 	case f == nil && r.traffic != nil:
-		r.trafficOf(now, p).onDeliver(now, units.At(r.planned.Warmup), p)
+		r.onTrafficDelivered(now, p)
 	}
 }
 
 func (r *Run) onDrop(p *emulator.Packet, cause emulator.DropCause) {
-	if cause == emulator.Unroutable || cause == emulator.Expired || cause == emulator.TooBig {
+	now := r.Network.Clock().Now()
+	if !isOfLink(cause) {
+		r.recorder.onDrop(now, nil, p, cause)
+	}
+	if isMisrouted(cause) {
 		r.misrouted++
-		return
 	}
 	if p.IsDuplicate() {
 		return // no flow counts it as sent
 	}
 	switch f, outward := r.flowOf(p); {
-	case outward && f.carriesData(p.Data):
-		f.drops.count(cause)
-	case f != nil && isSYN(p.Data):
-		f.droppedSYNs++
-	case f == nil && r.traffic != nil:
-		r.trafficOf(r.Network.Clock().Now(), p).drops.count(cause)
+	case f != nil:
+		f.onDrop(p, cause, outward)
+	case r.traffic != nil && p.Destination() != nil:
+		r.trafficOf(now, p).onDrop(p, cause)
 	}
 }
 

@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"github.com/wale/wale/emulator"
+	"github.com/wale/wale/harness/internal/passive"
 	"github.com/wale/wale/harness/internal/series"
+	"github.com/wale/wale/internal/histogram"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
 )
@@ -31,14 +33,17 @@ type sampler struct {
 	limit    int
 	times    []units.Time
 	flows    []flowTrack
+	traffic  []trafficTrack
 	links    [][]linkReading
 }
 
 type flowReading struct {
-	delivered units.Bytes
-	rttSum    float64 // nanoseconds
-	rttCount  int64
-	waited    float64
+	delivered      units.Bytes
+	rttSum         float64 // nanoseconds
+	rttCount       int64
+	waited         float64
+	oneWay, jitter passive.Mean
+	timeouts       int
 }
 
 type flowTrack struct {
@@ -94,6 +99,7 @@ func roundUp(d time.Duration) time.Duration {
 
 func (s *sampler) onTimer(now units.Time) {
 	if len(s.times) < s.limit {
+		s.countTimeouts(true)
 		s.read(now)
 	} else {
 		s.thin()
@@ -101,14 +107,28 @@ func (s *sampler) onTimer(now units.Time) {
 	s.timer.Set(s.times[len(s.times)-1].Add(s.interval))
 }
 
+// countTimeouts must not ask the kernel once the run has closed its sockets.
+func (s *sampler) countTimeouts(asksKernel bool) {
+	for i := range s.flows {
+		if f := s.flows[i].flow; f.account != nil && (asksKernel || !f.planned.Protocol.KernelSends()) {
+			f.timeouts = max(f.timeouts, f.account.Account().Timeouts)
+		}
+	}
+}
+
 func (s *sampler) read(now units.Time) {
 	s.times = append(s.times, now)
 	for i, link := range s.run.Network.Links() {
 		s.links[i] = append(s.links[i], linkReading{LinkCounters: link.Counters(), queue: link.QueueLength(), capacity: link.Capacity()})
 	}
+	for i := range s.traffic {
+		s.traffic[i].read()
+	}
 	for i := range s.flows {
 		track, f := &s.flows[i], s.flows[i].flow
-		track.readings = append(track.readings, flowReading{delivered: f.delivered, rttSum: f.rttSum, rttCount: f.rttCount, waited: f.waited})
+		track.readings = append(track.readings, flowReading{
+			delivered: f.delivered, rttSum: f.rttSum, rttCount: f.rttCount, waited: f.waited, oneWay: f.oneWay, jitter: f.jitter, timeouts: f.timeouts,
+		})
 		for j := range track.state {
 			track.state[j].Values = append(track.state[j].Values, series.Absent)
 		}
@@ -118,9 +138,11 @@ func (s *sampler) read(now units.Time) {
 	}
 }
 
+var ourColumns = []protocols.Variable{"flow", series.Time, series.Goodput, series.RTT, series.Queued, series.OneWay, series.Jitter, series.Timeouts}
+
 // set fills in a variable of the newest reading.
 func (t *flowTrack) set(variable protocols.Variable, value float64) {
-	if variable == "flow" || variable == series.Time || variable == series.Goodput || variable == series.RTT || variable == series.Queued {
+	if slices.Contains(ourColumns, variable) {
 		variable = "own_" + variable // or it would hide the column of that name
 	}
 	i := slices.IndexFunc(t.state, func(c series.Column) bool { return c.Name == string(variable) })
@@ -155,6 +177,9 @@ func (s *sampler) thin() {
 	s.interval, s.times = 2*s.interval, everyOther(s.times)
 	for i := range s.links {
 		s.links[i] = everyOther(s.links[i])
+	}
+	for i := range s.traffic {
+		s.traffic[i].readings = everyOther(s.traffic[i].readings)
 	}
 	for i := range s.flows {
 		track := &s.flows[i]
@@ -192,6 +217,7 @@ func bitRate(bytes units.Bytes, seconds float64) float64 {
 func (r *Run) Series() (flows, links, rtts []series.Series) {
 	s := r.sampler
 	if end := r.Network.Clock().Now(); end > 0 && !slices.Contains(s.times, end) {
+		s.countTimeouts(false)
 		s.read(end)
 	}
 	times := column(s, series.Time, s.times, func(_, at units.Time, _ float64) float64 { return at.Sub(0).Seconds() })
@@ -199,9 +225,11 @@ func (r *Run) Series() (flows, links, rtts []series.Series) {
 		f := s.flows[i].flow
 		flows = append(flows, series.Series{Keys: []string{f.planned.Name}, Columns: append([]series.Column{times}, s.flowColumns(&s.flows[i])...)})
 		if f.roundTrips.Count() > 0 {
-			rtts = append(rtts, f.rttDistribution(min(s.limit, 100)))
+			rtts = append(rtts, distribution(f.planned.Name, &f.roundTrips, min(s.limit, 100)))
 		}
 	}
+	ofPrograms, rttsOfPrograms := s.trafficSeries(times)
+	flows, rtts = append(flows, ofPrograms...), append(rtts, rttsOfPrograms...)
 	for i, link := range r.Network.Links() {
 		links = append(links, series.Series{
 			Keys:    series.KeysOf(link.From().Name(), link.To().Name(), r.planned.LinkOf(i).Parallel),
@@ -212,7 +240,7 @@ func (r *Run) Series() (flows, links, rtts []series.Series) {
 }
 
 func (s *sampler) flowColumns(t *flowTrack) []series.Column {
-	return append([]series.Column{
+	columns := append([]series.Column{
 		column(s, series.Goodput, t.readings, func(a, b flowReading, seconds float64) float64 { return bitRate(b.delivered-a.delivered, seconds) }),
 		column(s, series.RTT, t.readings, func(a, b flowReading, _ float64) float64 {
 			// No samples make 0/0, which is Absent.
@@ -222,6 +250,15 @@ func (s *sampler) flowColumns(t *flowTrack) []series.Column {
 			return queued(b.waited-a.waited, time.Duration(seconds*float64(time.Second)))
 		}),
 	}, t.state...)
+	if t.flow.timeouts > 0 {
+		columns = append(columns, column(s, series.Timeouts, t.readings, func(a, b flowReading, _ float64) float64 { return float64(b.timeouts - a.timeouts) }))
+	}
+	if t.flow.oneWay.Count == 0 {
+		return columns
+	}
+	return append(columns,
+		meanColumn(s, series.OneWay, t.readings, func(r flowReading) passive.Mean { return r.oneWay }),
+		meanColumn(s, series.Jitter, t.readings, func(r flowReading) passive.Mean { return r.jitter }))
 }
 
 func (s *sampler) linkColumns(readings []linkReading, rate units.Rate) []series.Column {
@@ -238,17 +275,20 @@ func (s *sampler) linkColumns(readings []linkReading, rate units.Rate) []series.
 		column(s, series.Queue, readings, func(_, b linkReading, _ float64) float64 { return float64(b.queue) }),
 		column(s, "dropped_queue", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedQueue - a.DroppedQueue) }),
 		column(s, "dropped_loss", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedLoss - a.DroppedLoss) }),
+		column(s, "dropped_policer", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedPolicer - a.DroppedPolicer) }),
+		column(s, "dropped_down", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedDown - a.DroppedDown) }),
+		column(s, "marked", readings, func(a, b linkReading, _ float64) float64 { return float64(b.Marked - a.Marked) }),
 	}
 }
 
-func (f *Flow) rttDistribution(steps int) series.Series {
+func distribution(flow string, roundTrips *histogram.Histogram, steps int) series.Series {
 	fractions := make([]float64, steps+1)
 	percentiles, rtts := series.Column{Name: series.Percentile}, series.Column{Name: series.RTT}
 	for i := range fractions {
 		fractions[i] = float64(i) / float64(steps)
 	}
-	for i, rtt := range f.roundTrips.Quantiles(fractions...) {
+	for i, rtt := range roundTrips.Quantiles(fractions...) {
 		percentiles.Values, rtts.Values = append(percentiles.Values, 100*fractions[i]), append(rtts.Values, float64(Milliseconds(rtt)))
 	}
-	return series.Series{Keys: []string{f.planned.Name}, Columns: []series.Column{percentiles, rtts}}
+	return series.Series{Keys: []string{flow}, Columns: []series.Column{percentiles, rtts}}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/wale/wale/harness/internal/passive"
 	"github.com/wale/wale/harness/results"
 	"github.com/wale/wale/internal/histogram"
 	"github.com/wale/wale/units"
@@ -20,7 +21,7 @@ type tally struct {
 
 type packetCounts struct{ sent, dropped int64 }
 
-func (t *tally) packets() packetCounts {
+func (t *tally) packetCounts() packetCounts {
 	return packetCounts{sent: t.sent, dropped: t.drops.total()}
 }
 
@@ -60,6 +61,19 @@ func delaysOf(h *histogram.Histogram) *results.Delays {
 	return &results.Delays{
 		Min: Milliseconds(h.Min()), P50: Milliseconds(q[0]), P95: Milliseconds(q[1]), P99: Milliseconds(q[2]), Max: Milliseconds(h.Max()),
 	}
+}
+
+func setOneWayDelay(result *results.Flow, h *histogram.Histogram) {
+	if h.Count() > 0 {
+		result.OneWayDelay, result.MeanOneWayDelay = delaysOf(h), new(Milliseconds(h.Mean()))
+	}
+}
+
+func meanOf(m passive.Mean) *results.Milliseconds {
+	if m.Count == 0 {
+		return nil
+	}
+	return new(Milliseconds(time.Duration(m.Sum / float64(m.Count))))
 }
 
 // Milliseconds converts a duration for the results.

@@ -79,7 +79,7 @@ func deliveredAfterWarmup(f *results.Flow) int64 {
 
 func retransmits(s Subject) (float64, bool) {
 	sum, _ := total(func(f *results.Flow) int64 { return f.Retransmits })(s)
-	return sum, slices.ContainsFunc(s.Flows, func(f results.Flow) bool { return !f.Observed })
+	return sum, slices.ContainsFunc(s.Flows, func(f results.Flow) bool { return f.KnowsRetransmits() })
 }
 
 // transferRates returns size over completion time for each sized flow that finished.
@@ -140,17 +140,6 @@ func queuedPeak(s Subject) (peak float64, measured bool) {
 	return peak, measured
 }
 
-// meanOneWayDelay of several flows is that of the median flow.
-func meanOneWayDelay(s Subject) (float64, bool) {
-	var means []float64
-	for i := range s.Flows {
-		if mean := s.Flows[i].MeanOneWayDelay; mean != nil {
-			means = append(means, float64(*mean))
-		}
-	}
-	return stats.Quantile(0.5, means)
-}
-
 // longRun takes out of a rate the luck that the run had with its bottleneck's sessions.
 func longRun(rate extractor) extractor {
 	return func(s Subject) (float64, bool) {
@@ -169,21 +158,53 @@ func settling(s Subject) (float64, bool) {
 	return 0, false
 }
 
-// delay of several flows is that of the median flow. Of programs alone, it is that of their
-// largest stream, since half of them are its ACKs.
 func delay(of func(*results.Flow) *results.Delays, pick func(*results.Delays) results.Milliseconds) extractor {
-	return func(s Subject) (float64, bool) {
-		if len(s.Flows) > 1 && !slices.ContainsFunc(s.Flows, func(f results.Flow) bool { return !f.Observed }) {
-			s.Flows = []results.Flow{slices.MaxFunc(s.Flows, func(a, b results.Flow) int { return cmp.Compare(a.BytesDelivered, b.BytesDelivered) })}
+	return median(func(f *results.Flow) *results.Milliseconds {
+		if of(f) == nil {
+			return nil
 		}
+		return new(pick(of(f)))
+	})
+}
+
+// median is the figure of the median flow. Of programs alone, it is that of their largest stream, since half of them are its ACKs.
+func median(of func(*results.Flow) *results.Milliseconds) extractor {
+	return func(s Subject) (float64, bool) {
 		var samples []float64
-		for i := range s.Flows {
-			if delays := of(&s.Flows[i]); delays != nil {
-				samples = append(samples, float64(pick(delays)))
+		flows := s.WithoutLesserStreams().Flows
+		for i := range flows {
+			if figure := of(&flows[i]); figure != nil {
+				samples = append(samples, float64(*figure))
 			}
 		}
 		return stats.Quantile(0.5, samples)
 	}
+}
+
+// WithoutLesserStreams keeps only the largest flow, if all are those of programs.
+func (s Subject) WithoutLesserStreams() Subject {
+	if len(s.Flows) > 1 && !slices.ContainsFunc(s.Flows, func(f results.Flow) bool { return !f.Observed }) {
+		s.Flows = []results.Flow{slices.MaxFunc(s.Flows, func(a, b results.Flow) int { return cmp.Compare(a.BytesDelivered, b.BytesDelivered) })}
+	}
+	return s
+}
+
+// ownFirst takes a figure from the scenario's flows, and from those of programs only if the first lack it.
+func ownFirst(of extractor) extractor {
+	return func(s Subject) (float64, bool) {
+		if !slices.ContainsFunc(s.Flows, func(f results.Flow) bool { return f.Observed }) {
+			return of(s)
+		}
+		if value, measured := of(s.only(func(f *results.Flow) bool { return !f.Observed })); measured {
+			return value, true
+		}
+		return of(s.only(func(f *results.Flow) bool { return f.Observed }))
+	}
+}
+
+func (s Subject) only(keep func(*results.Flow) bool) Subject {
+	s.Flows = slices.DeleteFunc(slices.Clone(s.Flows), func(f results.Flow) bool { return !keep(&f) })
+	return s
 }
 
 // CompletionTimes returns the seconds that each sized flow took: infinity if it did not finish.

@@ -58,7 +58,7 @@ type extractor func(Subject) (float64, bool)
 // All returns the metrics.
 func All() []Metric { return slices.Clone(all) }
 
-var all = slices.Concat(rates(), delays(), counts(), completions(), ofChunks(), ofPaths())
+var all = slices.Concat(rates(), delays(), counts(), ofPrograms(), limits(), completions(), ofChunks(), ofPaths())
 
 func rates() []Metric {
 	goodput := rate(func(f *results.Flow) *units.Rate { return f.Goodput })
@@ -80,7 +80,7 @@ func rates() []Metric {
 }
 
 func delays() []Metric {
-	const timedOneWay = "a flow of udp or sstp; the packets of programs are not timed"
+	const timedOneWay = "a flow of udp or sstp, or a program"
 	least := func(d *results.Delays) results.Milliseconds { return d.Min }
 	p50 := func(d *results.Delays) results.Milliseconds { return d.P50 }
 	p95 := func(d *results.Delays) results.Milliseconds { return d.P95 }
@@ -89,21 +89,26 @@ func delays() []Metric {
 	type pick = func(*results.Delays) results.Milliseconds
 	kind := func(of func(*results.Flow) *results.Delays, needs string) func(name, title, noun string, p pick) Metric {
 		return func(name, title, noun string, p pick) Metric {
-			return ofFlows(name, title, noun, Milliseconds, Lower, delay(of, p)).needing(needs)
+			return ofFlows(name, title, noun, Milliseconds, Lower, ownFirst(delay(of, p))).needing(needs)
 		}
 	}
-	rtt := kind(func(f *results.Flow) *results.Delays { return f.RTT }, "a flow that gets replies, which udp does not; the packets of programs are not timed")
+	rtt := kind(func(f *results.Flow) *results.Delays { return f.RTT }, "a flow that gets replies, which udp does not, or a program that uses TCP")
 	oneWay := kind(func(f *results.Flow) *results.Delays { return f.OneWayDelay }, timedOneWay)
-	queueing := kind(func(f *results.Flow) *results.Delays { return f.Queueing }, "")
+	queueing := func(name, title, noun string, p pick) Metric {
+		return ofFlows(name, title, noun, Milliseconds, Lower, delay(func(f *results.Flow) *results.Delays { return f.Queueing }, p))
+	}
+	meanOneWay := ownFirst(median(func(f *results.Flow) *results.Milliseconds { return f.MeanOneWayDelay }))
+	jitter := ownFirst(median(func(f *results.Flow) *results.Milliseconds { return f.Jitter }))
 	return []Metric{
 		rtt("rtt_min", "RTT min", "minimum RTT", least),
 		rtt("rtt_p50", "RTT p50", "median RTT", p50),
 		rtt("rtt_p95", "RTT p95", "95th-percentile RTT", p95),
 		rtt("rtt_p99", "RTT p99", "99th-percentile RTT", p99),
-		ofFlows("one_way_mean", "one-way mean", "mean one-way delay", Milliseconds, Lower, meanOneWayDelay).needing(timedOneWay),
+		ofFlows("one_way_mean", "one-way mean", "mean one-way delay", Milliseconds, Lower, meanOneWay).needing(timedOneWay),
 		oneWay("one_way_p50", "one-way p50", "median one-way delay", p50),
 		oneWay("one_way_p95", "one-way p95", "95th-percentile one-way delay", p95),
 		oneWay("one_way_max", "one-way max", "maximum one-way delay", most),
+		ofFlows("jitter", "jitter", "jitter", Milliseconds, Lower, jitter).needing(timedOneWay),
 		queueing("queue_delay_p50", "queueing p50", "median queueing delay", p50),
 		queueing("queue_delay_p95", "queueing p95", "95th-percentile queueing delay", p95),
 		queueing("queue_delay_p99", "queueing p99", "99th-percentile queueing delay", p99),
@@ -114,17 +119,17 @@ func delays() []Metric {
 
 // counts of random and of link-down drops have no better way: whoever sends less has fewer.
 func counts() []Metric {
-	const ownCount = "a flow, since the packets of programs do not show it"
+	const ownCount = "a flow, or a program that uses TCP"
 	count := func(name, title, noun string, better Better, of func(*results.Flow) int64) Metric {
 		return ofFlows(name, title, "number of "+noun, Packets, better, total(of)).asCount()
 	}
-	flows := total(func(*results.Flow) int64 { return 1 })
+	perFlow := quotient(1, ownFirst(retransmits), total(func(*results.Flow) int64 { return 1 }))
 	return []Metric{
 		count("packets_sent", "sent", "packets sent", Neither, func(f *results.Flow) int64 { return f.PacketsSent }),
 		count("packets_delivered", "delivered", "packets delivered", Higher, delivered),
 		ofFlows("efficiency", "efficiency", "efficiency", Percent, Higher, quotient(100, total(deliveredAfterWarmup), total(sentAfterWarmup))),
-		ofFlows("retransmits", "resent", "number of retransmissions", Packets, Lower, retransmits).needing(ownCount).asCount(),
-		ofFlows("retransmits_per_flow", "resent per flow", "number of retransmissions per flow", Packets, Lower, quotient(1, retransmits, flows)).needing(ownCount).asCount(),
+		ofFlows("retransmits", "resent", "number of retransmissions", Packets, Lower, ownFirst(retransmits)).needing(ownCount).asCount(),
+		ofFlows("retransmits_per_flow", "resent per flow", "number of retransmissions per flow", Packets, Lower, perFlow).needing(ownCount).asCount(),
 		count("dropped_queue", "queue drops", "drops at queues", Lower, func(f *results.Flow) int64 { return f.DroppedQueue }),
 		count("dropped_loss", "loss drops", "packets lost on links", Neither, func(f *results.Flow) int64 { return f.DroppedLoss }),
 		count("dropped_policer", "policer drops", "drops at policers", Lower, func(f *results.Flow) int64 { return f.DroppedPolicer }),

@@ -130,7 +130,12 @@ var (
 		string(protocols.SendingRate): {"rate", "sending rate over time", "paced rate (Mbit/s)", float64(units.Mbit)},
 		series.Queued:                 queuedOverTime,
 		series.RTT:                    {"rtt_over_time", "RTT over time", "RTT (ms)", 1},
+		series.Throughput:             {"throughput", "throughput over time", "throughput (Mbit/s)", float64(units.Mbit)},
+		series.OneWay:                 {"one_way", "one-way delay over time", "one-way delay (ms)", 1},
+		series.Jitter:                 {"jitter", "jitter over time", "jitter (ms)", 1},
 	}
+	// countsOfPrograms get a plot only if they have counted something.
+	countsOfPrograms = []string{series.Dropped, series.LossBurst, series.Reordered, series.Retransmitted}
 )
 
 // ownQuantity reads the unit from the end of a variable's name.
@@ -210,11 +215,15 @@ func (c *runCharts) addFlow(l line, dir string, f *results.Flow) error {
 	}
 	for _, column := range flow.Columns {
 		switch q, isKnown := wellKnown[column.Name]; {
-		case column.Name == series.Time:
+		case column.Name == series.Time, column.Name == series.Timeouts:
 		case column.Name == series.Goodput:
 			middles, means := coarsen(times, column.Values, goodputRoundTrips*rttSeconds)
 			c.draw(goodputOverTime, l, middles, means)
-		case column.Name == series.RTT:
+		case column.Name == series.Throughput:
+			middles, means := coarsen(times, column.Values, goodputRoundTrips*rttSeconds)
+			c.draw(q, l, middles, means)
+		case slices.Contains(countsOfPrograms, column.Name) && !slices.ContainsFunc(column.Values, func(v float64) bool { return v > 0 }):
+		case column.Name == series.RTT, column.Name == series.OneWay, column.Name == series.Jitter:
 			sampled, values := withoutGaps(times, column.Values)
 			c.draw(q, l, sampled, values)
 		case isKnown:

@@ -37,6 +37,9 @@ func (r *Report) defaultColumns() []scenario.Column {
 		names[slices.Index(names, chunkTime.Name)] = columns[0].Metric.Name
 		columns[0].Metric, columns[1].Metric = chunkTime, chunkTime
 	}
+	if r.hasFlow(func(f results.Flow) bool { return f.Observed && f.Protocol == "udp" }) {
+		names = slices.Insert(names, slices.Index(names, "one_way_p50")+1, "one_way_p95", "jitter")
+	}
 	if r.hasFlow(func(f results.Flow) bool { return f.Random }) {
 		names = slices.Insert(names, 0, "transfer_rate")
 	}

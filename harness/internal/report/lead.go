@@ -16,6 +16,9 @@ import (
 // Lead opens a report with its findings, and with what became of its expectations.
 func (r *Report) Lead() []string {
 	paragraphs := r.FindingsInWords()
+	if r.ShowsComparison() {
+		paragraphs = append(paragraphs, finding.TellLimits(finding.Limits(r.Summary, r.Others()))...)
+	}
 	if tally := r.expectationTally(); tally != "" {
 		paragraphs = append(paragraphs, tally)
 	}

@@ -129,6 +129,7 @@ func (r *Report) Save(to *store.Folder) error {
 	findings, err := r.findingsJSON()
 	f.note(err)
 	f.save("findings.json", findings)
+	f.save(runsFile, r.runsCSV())
 	f.save(junitFile, r.junit())
 	f.save(ScenarioFile, text)
 	if captures, _ := fs.Glob(os.DirFS(to.Dir), results.RunsFolder+"/*/*.pcap"); len(captures) > 0 {

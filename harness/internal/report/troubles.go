@@ -75,7 +75,7 @@ func (r *Report) autoRepeats() string {
 
 // Troubles says what went wrong: in single runs, and then in all.
 func (r *Report) Troubles() []string {
-	lines, partlyCaptured := r.degradation(), 0
+	lines, partlyCaptured, partlyRecorded := r.degradation(), 0, 0
 	var untuned, warned []string
 	lines = append(lines, r.failures()...)
 	for i := range r.Runs {
@@ -94,6 +94,9 @@ func (r *Report) Troubles() []string {
 		if run.CaptureMissed > 0 {
 			partlyCaptured++
 		}
+		if run.EventsMissed > 0 {
+			partlyRecorded++
+		}
 	}
 	if more := len(lines) - troublesShown; more > 0 {
 		lines = append(lines[:troublesShown], fmt.Sprintf("%s has the reasons of %d more.", results.FileName, more))
@@ -105,6 +108,7 @@ func (r *Report) Troubles() []string {
 	}
 	add(untuned != nil, "The %s.", Untuned(untuned))
 	add(partlyCaptured > 0, "The captures miss packets in %d of the runs, which changes no figure.", partlyCaptured)
+	add(partlyRecorded > 0, "events.csv misses rows in %d of the runs, which changes no figure.", partlyRecorded)
 	add(len(r.CutSeries) > 0, "The plots skip the runs whose time series are cut short (%d). `wale run --resume` does them again.", len(r.CutSeries))
 	add(r.CutShort, "%s is cut short, so the runs after its first %d are skipped. `wale run --resume` does them again.", results.FileName, len(r.Runs))
 	add(r.Unfinished > 0 && !r.CutShort, "Interrupted: %d of the planned runs are missing. `wale run --resume` adds them.", r.Unfinished)

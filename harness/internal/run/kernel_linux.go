@@ -106,6 +106,7 @@ func sendByKernel(from *live.Host, config live.TCPConfig, controller *bpf.Contro
 	}
 	meter.Watch(state)
 	meter.CountBy(sender.Counts)
+	meter.AccountBy(&kernelAccount{sender: sender})
 	return sender, nil
 }
 

@@ -23,6 +23,9 @@ type measurements struct {
 // conclude takes the figures of a run that is over. Failure is why its driver ended it, if so.
 // A panic leaves none, as it may have come between two counts.
 func conclude(planned plan.Run, run *measure.Run, failure error) (m measurements) {
+	if run != nil {
+		defer run.FlushRecords() // also after a panic, which they may explain
+	}
 	limit, isOutOfMemory := errors.AsType[machine.MemoryError](failure)
 	if _, crashed := errors.AsType[*crash.Error](failure); isOutOfMemory || !crashed {
 		if isOutOfMemory {
@@ -52,6 +55,7 @@ func conclude(planned plan.Run, run *measure.Run, failure error) (m measurements
 
 // save closes the run's files, whose captures have ended.
 func (m *measurements) save(files *runfolder.Folder, finished bool) error {
+	m.EventsMissed += files.EndRecording()
 	m.CaptureMissed = files.Missed()
 	return files.Close(m.series, finished)
 }

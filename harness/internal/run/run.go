@@ -9,6 +9,7 @@ package run
 import (
 	"time"
 
+	"github.com/wale/wale/harness/internal/events"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/runfolder"
 	"github.com/wale/wale/harness/results"
@@ -23,7 +24,9 @@ type Options struct {
 	// Retries is how often a degraded run is tried again.
 	Retries int
 	Capture runfolder.Capture
-	// Disk is that of Dir. Captures need it.
+	// Events is the time whose events are recorded, or nil for none.
+	Events *events.Stretch
+	// Disk is that of Dir. Captures and events need it.
 	Disk *runfolder.Disk `json:"-"`
 	// Attached gives each run's first command this process's standard streams and terminal.
 	Attached bool
@@ -36,7 +39,9 @@ type Options struct {
 }
 
 func (o Options) openFolder(id string, realTime bool) *runfolder.Folder {
-	return runfolder.Open(id, runfolder.Config{Dir: o.Dir, Capture: o.Capture, Disk: o.Disk, RealTime: realTime, Warn: o.Observer.OnWarning})
+	return runfolder.Open(id, runfolder.Config{
+		Dir: o.Dir, Capture: o.Capture, Events: o.Events, Disk: o.Disk, RealTime: realTime, Warn: o.Observer.OnWarning,
+	})
 }
 
 // Observer follows the work. Work is measured in the time that runs last.

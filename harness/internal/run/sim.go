@@ -94,7 +94,7 @@ func simulate(ctx context.Context, planned plan.Run, options Options, memory *ma
 	var run *measure.Run
 	var reached time.Duration
 	failure := crash.Catch(func() {
-		run = measure.NewRun(planned, measure.Payload(options.Capture != runfolder.CaptureOff), memory.Grow)
+		run = measure.NewRun(planned, measure.Payload(options.Capture != runfolder.CaptureOff), files.Recording(), memory.Grow)
 		for _, host := range planned.Hosts {
 			run.Nodes[host.Node].SetTap(files.Tap(planned.Nodes[host.Node]))
 		}

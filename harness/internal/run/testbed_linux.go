@@ -53,7 +53,7 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 	t.outputLimit.reserve = options.Disk.Reserve()
 	network := emulator.NewNetwork(emulator.Config{}) // for the loop to find stopped
 	err := crash.Catch(func() {
-		t.measured = measure.NewRun(planned, measure.RealPayload, t.memory.Grow)
+		t.measured = measure.NewRun(planned, measure.RealPayload, t.files.Recording(), t.memory.Grow)
 		network = t.measured.Network
 		if !waits {
 			network.Reserve(min(planned.PathPackets, int(t.memory.Limit()/reservedPart/network.MTU())))

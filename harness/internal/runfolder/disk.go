@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/emulator/capture"
+	"github.com/wale/wale/harness/internal/events"
 	"github.com/wale/wale/harness/internal/measure"
 	"github.com/wale/wale/harness/internal/plan"
 	"github.com/wale/wale/harness/internal/round"
@@ -34,7 +35,7 @@ const askAgainAfter = 250 * time.Millisecond
 
 var errNoRoom = errors.New("the rest of the disk is kept for the figures")
 
-// Disk shares out the room of a results folder. Captures get what the figures will not need.
+// Disk shares out the room of a results folder. Captures and events get what the figures will not need.
 type Disk struct {
 	dir     string
 	reserve units.Bytes
@@ -51,6 +52,7 @@ func NewDisk(dir string, runs []plan.Run) *Disk {
 	d, cases := &Disk{dir: dir, reserve: reportSize, warned: map[string]bool{}}, map[*plan.Case]bool{}
 	for _, run := range runs {
 		tracks := len(run.Flows) + len(run.Directions)
+		d.reserve += units.Bytes(measure.MostRowsOfPrograms(run.Case)) * rowSize
 		d.reserve += units.Bytes(measure.MostRows(tracks))*rowSize + units.Bytes(tracks)*figuresSize + units.Bytes(5+len(run.Hosts))*blockSize
 		cases[run.Case] = true
 	}
@@ -126,17 +128,27 @@ func (d *Disk) Forecast(runs []plan.Run, kept Capture) (line string) {
 	return line
 }
 
-// Account says how much room the folder's captures take, or nothing if it has none.
+// Account says how much room the folder's captures and events take, or nothing if it has none.
 func (d *Disk) Account() string {
-	names, _ := fs.Glob(os.DirFS(d.dir), results.RunsFolder+"/*/*"+captureExtension)
-	var size units.Bytes
+	captures, rows := d.sizeOf("*"+captureExtension)+d.sizeOf(events.DropsFileName), d.sizeOf(events.FileName)
+	switch {
+	case captures > 0 && rows > 0:
+		return fmt.Sprintf("the captures take %v, and the events %v", round.TwoDigits(captures), round.TwoDigits(rows))
+	case captures > 0:
+		return fmt.Sprint("the captures take ", round.TwoDigits(captures))
+	case rows > 0:
+		return fmt.Sprint("the events take ", round.TwoDigits(rows))
+	}
+	return ""
+}
+
+// sizeOf adds up the runs' files that match a pattern.
+func (d *Disk) sizeOf(pattern string) (size units.Bytes) {
+	names, _ := fs.Glob(os.DirFS(d.dir), results.RunsFolder+"/*/"+pattern)
 	for _, name := range names {
 		if info, err := os.Stat(filepath.Join(d.dir, name)); err == nil {
 			size += units.Bytes(info.Size())
 		}
 	}
-	if size == 0 {
-		return ""
-	}
-	return fmt.Sprint("the captures take ", round.TwoDigits(size))
+	return size
 }

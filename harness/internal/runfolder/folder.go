@@ -1,5 +1,6 @@
 // Package runfolder writes the files of one run while it is under way: its captures, what its commands
-// print, and its time series. folder.go has those, and disk.go the room that all runs share.
+// print, and its time series. folder.go has those, records.go its events and dropped packets,
+// which spool.go writes, and disk.go the room that all runs share.
 package runfolder
 
 import (
@@ -10,10 +11,12 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/emulator/capture"
+	"github.com/wale/wale/harness/internal/events"
 	"github.com/wale/wale/harness/internal/series"
 	"github.com/wale/wale/harness/internal/store"
 	"github.com/wale/wale/harness/results"
@@ -38,7 +41,9 @@ type Config struct {
 	// Dir is the results folder. If it is empty, no file is kept.
 	Dir     string
 	Capture Capture
-	// Disk is that of Dir. Captures need it.
+	// Events is the time whose events are recorded, or nil for none.
+	Events *events.Stretch
+	// Disk is that of Dir. Captures and events need it.
 	Disk *Disk
 	// RealTime has a capture miss packets rather than hold the run up.
 	RealTime bool
@@ -48,14 +53,18 @@ type Config struct {
 
 // Folder holds the open files of one run. It exists on disk once it has one.
 type Folder struct {
-	config   Config
-	id       string
-	earlier  string                   // where an earlier try's files are, if any
-	dismiss  func()                   // takes back the return to them if a signal ends the process
-	captures map[string]*capture.File // by path
-	missed   int64                    // by the captures
-	outputs  []*os.File
-	errs     []error // of opening files
+	config       Config
+	id           string
+	earlier      string                   // where an earlier try's files are, if any
+	dismiss      func()                   // takes back the return to them if a signal ends the process
+	captures     map[string]*capture.File // by path
+	missed       int64                    // by the captures
+	events       *spool[events.Event]     // nil for none
+	drops        *spool[events.Dropped]   // nil for none
+	missedEvents int64
+	epoch        atomic.Int64 // nanoseconds of Unix time
+	outputs      []*os.File
+	errs         []error // of opening files
 }
 
 // Open sets aside what an earlier try at the run has left, whose figures stand until this one has finished.
@@ -121,19 +130,25 @@ func (f *Folder) Tap(host string) emulator.PacketFunc {
 		file, err = capture.Create(name, config)
 	}
 	if err != nil {
-		f.warnOfCaptures(err)
+		f.warnOf(packetsLacking, err)
 		return func(units.Time, []byte) { f.missed++ }
 	}
 	f.captures[name] = file
 	return file.Tap
 }
 
-func (f *Folder) warnOfCaptures(cause error) {
+// What a disk that is full or slow costs.
+const (
+	packetsLacking = "captures may miss packets"
+	eventsLacking  = events.FileName + " may miss rows"
+)
+
+func (f *Folder) warnOf(lack string, cause error) {
 	if pathErr, ok := errors.AsType[*fs.PathError](cause); ok {
 		cause = pathErr.Err
 	}
-	if f.config.Disk.isFirstWarning(cause.Error()) {
-		f.config.Warn(fmt.Sprintf("from run %s on, captures may miss packets: %v", f.id, cause))
+	if f.config.Disk.isFirstWarning(lack + cause.Error()) {
+		f.config.Warn(fmt.Sprintf("from run %s on, %s: %v", f.id, lack, cause))
 	}
 }
 
@@ -142,21 +157,27 @@ func (f *Folder) EndCaptures() {
 	for name, file := range f.captures {
 		missed, err := file.Close()
 		f.missed += missed
-		if err != nil {
-			f.warnOfCaptures(err)
-		} else if missed > 0 {
-			f.warnOfCaptures(errors.New("the disk was too slow"))
-		}
-		// A quota shows only when it is reached, and by then the figures have no room.
-		if store.IsFull(err) {
-			f.config.Disk.refuseAll()
-			_ = os.Remove(name)
-		}
+		f.noteEnd(name, packetsLacking, missed, err)
+	}
+}
+
+// noteEnd takes how a file within the captures' budget has ended.
+func (f *Folder) noteEnd(name, lack string, missed int64, err error) {
+	if err != nil {
+		f.warnOf(lack, err)
+	} else if missed > 0 {
+		f.warnOf(lack, errors.New("the disk was too slow"))
+	}
+	// A quota shows only when it is reached, and by then the figures have no room.
+	if store.IsFull(err) {
+		f.config.Disk.refuseAll()
+		_ = os.Remove(name)
 	}
 }
 
 // SetEpoch tells the captures when the run's clock was at zero.
 func (f *Folder) SetEpoch(epoch time.Time) {
+	f.epoch.Store(epoch.UnixNano())
 	for _, file := range f.captures {
 		file.SetEpoch(epoch)
 	}
@@ -189,7 +210,7 @@ func (f *Folder) save(kind series.File, content []series.Series) error {
 	return kind.Write(file, content)
 }
 
-// Missed returns how many packets the captures lack. It is final after EndCaptures.
+// Missed returns how many packets the captures lack. It is final after EndCaptures and EndRecording.
 func (f *Folder) Missed() int64 { return f.missed }
 
 // Series are the time series of a run.

@@ -15,7 +15,7 @@ import (
 const RatioColumn = "ratio"
 
 // SeriesNames are the plots of single runs that a scenario can choose, in the order shown, besides the protocols' own variables.
-var SeriesNames = []string{"goodput", "window", "rate", "queue", "queued", "rtt_over_time", "rtt"}
+var SeriesNames = []string{"goodput", "throughput", "window", "rate", "queue", "queued", "rtt_over_time", "rtt", "one_way", "jitter"}
 
 // Presentation is what a scenario says of its results, as opposed to its runs.
 type Presentation struct {

@@ -17,6 +17,9 @@ import (
 // tailSize holds any row.
 const tailSize = 16 << 10
 
+// anyKey is the name of nothing, and matches all.
+const anyKey = ""
+
 // CutShort returns the files of a run that end before their last row. One that is missing is not
 // among them, as users remove files to make room.
 func CutShort(resultsDir string, run *results.Run) (names []string) {
@@ -37,13 +40,20 @@ func CutShort(resultsDir string, run *results.Run) (names []string) {
 			}
 		}
 	}
-	if lastFlow != nil {
+	// Programs' flows come last, and only the first to send have series, so the last row may be any one's.
+	switch {
+	case slices.ContainsFunc(run.Flows, func(f results.Flow) bool { return f.LossBursts != nil }):
+		check(Flows, float64(run.Duration), anyKey)
+	case lastFlow != nil:
 		check(Flows, float64(run.Duration), lastFlow.Name)
 	}
 	if n := len(run.Links); n > 0 {
 		check(Links, float64(run.Duration), KeysOf(run.Links[n-1].From, run.Links[n-1].To, run.Links[n-1].Parallel)...)
 	}
-	if lastWithRTT != nil {
+	switch {
+	case slices.ContainsFunc(run.Flows, func(f results.Flow) bool { return f.Observed && f.RTT != nil }):
+		check(RTTs, 100, anyKey)
+	case lastWithRTT != nil:
 		check(RTTs, 100, lastWithRTT.Name)
 	}
 	return names
@@ -64,7 +74,7 @@ func (f File) endsWith(dir string, keys []string, first float64) bool {
 		return false
 	}
 	value, _ := strconv.ParseFloat(row[len(keys)], 64)
-	sameKeys := slices.EqualFunc(keys, row[:len(keys)], func(key, field string) bool { return table.EscapeCSV(key) == field })
+	sameKeys := slices.EqualFunc(keys, row[:len(keys)], func(key, field string) bool { return key == anyKey || table.EscapeCSV(key) == field })
 	return sameKeys && math.Abs(value-first) <= 1e-8*first // files have nine digits
 }
 

@@ -39,6 +39,18 @@ const (
 	Queue      = "queue_packets"
 	Queued     = "queued_packets"
 	Percentile = "percentile"
+	OneWay     = "one_way_ms"
+	Jitter     = "jitter_ms"
+	Timeouts   = "timeouts"
+)
+
+// The columns that only programs' flows have.
+const (
+	Throughput    = "throughput_bps"
+	Dropped       = "dropped_packets"
+	LossBurst     = "loss_burst_packets"
+	Reordered     = "reordered_packets"
+	Retransmitted = "retransmitted_packets"
 )
 
 // Absent stands for a figure that was not measured. Its field is empty.
