@@ -31,7 +31,7 @@ func TestAChunkIsTimedFromWhenItIsDue(t *testing.T) {
 	report := simulate(t, tenDatagrams)
 	flow := report.Results.Runs[0].Flows[0]
 	require.InDeltaSlice(t, []float64{0.019, 0.019, 0.019}, chunkTimes(flow), 1e-6, "the fourth had no time to arrive")
-	require.EqualValues(t, 2, flow.Chunks[2].Due)
+	require.InDelta(t, 2, float64(flow.Chunks[2].Due), 0)
 	require.Contains(t, flowing(report.String()), "The completion time of a chunk of udp is 0.019")
 }
 

@@ -2,6 +2,7 @@ package wire_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"testing"
 
 	"github.com/google/gopacket"
@@ -87,7 +88,7 @@ func FuzzPutFragment(f *testing.F) {
 func TestOnlyTheFirstIPv6FragmentHasPorts(t *testing.T) {
 	src, dst, ok := fragment6(t, 0).EndPorts()
 	require.True(t, ok)
-	require.Equal(t, noise(16)[:4], []byte{byte(src >> 8), byte(src), byte(dst >> 8), byte(dst)})
+	require.Equal(t, binary.BigEndian.Uint32(noise(16)), uint32(src)<<16|uint32(dst))
 	_, _, ok = fragment6(t, 2).EndPorts()
 	require.False(t, ok)
 }

@@ -38,15 +38,22 @@ func (c *Case) checkLinks() error {
 				break
 			}
 		}
-		for _, change := range d.Changes {
-			if change.Rebind() == "" {
-				continue
-			}
-			isRebound := func(node int) bool { return strings.EqualFold(c.Nodes[node], change.Rebind()) }
-			c.Rebinds = true
-			if slices.ContainsFunc(c.Flows, func(f Flow) bool { return isRebound(f.From) || isRebound(f.To) }) || !c.HasPrograms() {
-				return change.Place.Errorf("rebind is for a host that has only commands: a flow cannot follow a new address")
-			}
+		if err := c.checkRebinds(d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Case) checkRebinds(d *Direction) error {
+	for _, change := range d.Changes {
+		if change.Rebind() == "" {
+			continue
+		}
+		isRebound := func(node int) bool { return strings.EqualFold(c.Nodes[node], change.Rebind()) }
+		c.Rebinds = true
+		if slices.ContainsFunc(c.Flows, func(f Flow) bool { return isRebound(f.From) || isRebound(f.To) }) || !c.HasPrograms() {
+			return change.Place.Errorf("rebind is for a host that has only commands: a flow cannot follow a new address")
 		}
 	}
 	return nil

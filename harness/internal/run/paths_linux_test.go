@@ -158,13 +158,21 @@ func (n *probedNetwork) breakOrMend(random *rand.Rand) {
 	}
 }
 
+// fails is for the probes' goroutines, which may not end the test.
+func (n *probedNetwork) fails(err error) bool {
+	if err != nil {
+		n.t.Error(err)
+	}
+	return err != nil
+}
+
 // prober reports whether it got an answer by the deadline.
 type prober func(from, to int, addr netip.Addr, number int, deadline time.Time) bool
 
 func (n *probedNetwork) connect(from, to int, addr netip.Addr, number int, deadline time.Time) bool {
 	address := netip.AddrPortFrom(addr, uint16(number)).String()
 	var listener net.Listener
-	if !assert.NoError(n.t, n.session.Enter(to, func() (err error) {
+	if n.fails(n.session.Enter(to, func() (err error) {
 		config := net.ListenConfig{}
 		config.SetMultipathTCP(false)
 		listener, err = config.Listen(context.Background(), "tcp", address)
@@ -193,7 +201,7 @@ func (n *probedNetwork) pinger(bound int) prober {
 			family, protocol, request = unix.AF_INET6, unix.IPPROTO_ICMPV6, 128
 		}
 		var fd int
-		if !assert.NoError(n.t, n.session.Enter(from, func() (err error) {
+		if n.fails(n.session.Enter(from, func() (err error) {
 			fd, err = unix.Socket(family, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, protocol)
 			return err
 		})) {
@@ -201,8 +209,8 @@ func (n *probedNetwork) pinger(bound int) prober {
 		}
 		socket := os.NewFile(uintptr(fd), "ping")
 		defer socket.Close()
-		if bound != anyHop {
-			assert.NoError(n.t, unix.BindToDevice(fd, n.deviceOf(bound)))
+		if bound != anyHop && n.fails(unix.BindToDevice(fd, n.deviceOf(bound))) {
+			return false
 		}
 		if unix.Sendto(fd, []byte{request, 0, 0, 0, 0, 0, byte(number >> 8), byte(number)}, 0, target) != nil {
 			return false

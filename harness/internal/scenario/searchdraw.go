@@ -117,7 +117,9 @@ func without(n *node, isLeftOut func(key string) bool) *node {
 }
 
 // Expectations returns those of all draws, as written.
-func (s *Search) Expectations() []results.Value { return (&node{items: s.expectations()}).value().Items }
+func (s *Search) Expectations() []results.Value {
+	return (&node{items: s.expectations()}).value().Items
+}
 
 // Resolved is Scenario.Resolved for the whole search, given any of its draws as it is in a mode.
 func (s *Search) Resolved(draw *Scenario) results.Value {
