@@ -1,10 +1,11 @@
 package live
 
 import (
+	"errors"
 	"math"
+	"os"
 	"syscall"
 	"time"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -16,23 +17,56 @@ import (
 // loadWindow is the time over which Report.PeakLoad is taken.
 const loadWindow = 100 * time.Millisecond
 
+// briefSleep is the longest for which a loop in a guest keeps Go's processor. Go looks after a kept one every 10 ms.
+const briefSleep = 5 * time.Millisecond
+
 // suitGuest has the loop sleep whenever it can: it wakes on time there, and a spin would take the core from programs.
-func (l *loop) suitGuest() {
-	l.spin, l.longestSleep, l.briefSleep = 0, math.MaxInt64/2, 20*time.Millisecond
+func (l *loop) suitGuest() (err error) {
+	l.spin, l.longestSleep = 0, math.MaxInt64/2
+	l.quiet, err = newQuietSleeper(l.epollFD)
+	return err
 }
 
-// wait returns the number of events. Go does not hear of a brief wait, since it would wake other threads for it.
-func (l *loop) wait(expected time.Duration) int {
-	if expected >= l.briefSleep {
-		count, _ := unix.EpollWait(l.epollFD, l.events[:], -1)
-		return max(count, 0)
+// quietSleeper waits for an epoll without a blocking system call, around which Go would wake its own threads some fifty times.
+type quietSleeper struct {
+	epollFD int
+	// outer is an epoll that Go's poller watches. It watches epollFD only during a long sleep.
+	outer *os.File
+	conn  syscall.RawConn
+}
+
+func newQuietSleeper(epollFD int) (*quietSleeper, error) {
+	fd, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
+	if err != nil {
+		return nil, err
 	}
-	const forEver = ^uintptr(0)
-	count, _, errno := syscall.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(l.epollFD), uintptr(unsafe.Pointer(&l.events[0])), uintptr(len(l.events)), forEver, 0, 0)
-	if errno != 0 {
-		return 0
+	err = errors.Join(unix.SetNonblock(fd, true), unix.EpollCtl(fd, unix.EPOLL_CTL_ADD, epollFD, &unix.EpollEvent{}))
+	s := &quietSleeper{epollFD: epollFD, outer: os.NewFile(uintptr(fd), "epoll")}
+	if err == nil {
+		s.conn, err = s.outer.SyscallConn()
 	}
-	return int(count)
+	return s, err
+}
+
+// sleep returns how many of the events it has filled in.
+func (s *quietSleeper) sleep(expected time.Duration, events []unix.EpollEvent) int {
+	if expected < briefSleep {
+		return pollRaw(s.epollFD, events, forEver)
+	}
+	_ = s.conn.Read(func(outer uintptr) bool {
+		if pollNow(int(outer), events) > 0 {
+			return true
+		}
+		_ = unix.EpollCtl(int(outer), unix.EPOLL_CTL_MOD, s.epollFD, &unix.EpollEvent{Events: unix.EPOLLIN | unix.EPOLLONESHOT})
+		return false
+	})
+	return pollNow(s.epollFD, events)
+}
+
+func (s *quietSleeper) close() {
+	if s != nil {
+		_ = s.outer.Close()
+	}
 }
 
 // loadMeter finds the window in which a loop was awake the longest.

@@ -41,8 +41,8 @@ type loop struct {
 	spin, shortestSleep time.Duration
 	meter               *stall.Meter // nil if all runs wait
 	load                loadMeter
-	// A sleep is cut off at longestSleep. One that should end before briefSleep keeps Go's processor.
-	longestSleep, briefSleep time.Duration
+	longestSleep        time.Duration
+	quiet               *quietSleeper // nil outside a guest
 
 	// The loop sleeps in epollFD. timerFD wakes it at timerAt, and eventFD when a function is posted.
 	epollFD, timerFD, eventFD int
@@ -128,9 +128,6 @@ func newLoop(runs []*Run) (*loop, error) {
 	if slices.ContainsFunc(runs, func(r *Run) bool { return !r.config.Waits }) {
 		l.spin, l.meter = spinWindow, &stall.Meter{}
 	}
-	if inguest.Active() {
-		l.suitGuest()
-	}
 	l.buffer, l.incoming, l.outgoing = make([]byte, bufferSize), make([]byte, bufferSize), make([]byte, bufferSize)
 	for i, r := range runs {
 		r.loop, r.timer = l, l.clock.NewTimer(r.onTimer)
@@ -149,6 +146,9 @@ func newLoop(runs []*Run) (*loop, error) {
 			err = unix.EpollCtl(l.epollFD, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN | unix.EPOLLET, Fd: int32(fd)})
 		}
 	}
+	if err == nil && inguest.Active() {
+		err = l.suitGuest()
+	}
 	return l, err
 }
 
@@ -156,6 +156,7 @@ func (l *loop) close() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.meter.Close()
+	l.quiet.close()
 	closeFD(l.epollFD)
 	closeFD(l.timerFD)
 	closeFD(l.eventFD)
@@ -188,13 +189,22 @@ func (l *loop) poll() int {
 		l.timerAt = min(wake, now.Add(l.longestSleep))
 		_ = unix.TimerfdSettime(l.timerFD, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(int64(l.timerAt - now))}, nil)
 	}
-	count = l.wait(l.timerAt.Sub(now))
+	count = l.sleep(l.timerAt.Sub(now))
 	l.polledAt = l.now()
 	l.quietAt = min(l.polledAt, l.timerAt)
 	l.load.noteSleep(now, l.quietAt)
 	l.meter.NoteSleep(l.quietAt.Sub(now))
 	l.noteStall(l.quietAt, l.polledAt)
 	return count
+}
+
+// sleep returns the number of events, once there is one.
+func (l *loop) sleep(expected time.Duration) int {
+	if l.quiet != nil {
+		return l.quiet.sleep(expected, l.events[:])
+	}
+	count, _ := unix.EpollWait(l.epollFD, l.events[:], -1)
+	return max(count, 0)
 }
 
 // pollNow returns the number of events, without waiting.

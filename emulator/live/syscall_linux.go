@@ -25,8 +25,13 @@ func read(fd int, b []byte) (int, unix.Errno)  { return transfer(unix.SYS_READ, 
 func write(fd int, b []byte) (int, unix.Errno) { return transfer(unix.SYS_WRITE, fd, b) }
 
 // pollNow returns how many of the events it has filled in, without waiting.
-func pollNow(epoll int, events []unix.EpollEvent) int {
-	n, _, errno := syscall.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(epoll), uintptr(unsafe.Pointer(&events[0])), uintptr(len(events)), 0, 0, 0)
+func pollNow(epoll int, events []unix.EpollEvent) int { return pollRaw(epoll, events, 0) }
+
+// forEver is a timeout of pollRaw, which then keeps Go's processor until an event or a signal comes.
+const forEver = ^uintptr(0)
+
+func pollRaw(epoll int, events []unix.EpollEvent, timeout uintptr) int {
+	n, _, errno := syscall.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(epoll), uintptr(unsafe.Pointer(&events[0])), uintptr(len(events)), timeout, 0, 0)
 	if errno != 0 {
 		return 0
 	}

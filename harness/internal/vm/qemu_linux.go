@@ -42,7 +42,7 @@ func kernelArguments() string {
 		"thash_entries=1024 uhash_entries=256",
 		// A guest has nothing to protect from its programs.
 		"mitigations=off nokaslr norandmaps init_on_alloc=0 rodata=off lsm=capability",
-		"noreplace-smp cryptomgr.notests initcall_blacklist=" + strings.Join(skippedAtBoot, ","),
+		"nowatchdog noreplace-smp cryptomgr.notests initcall_blacklist=" + strings.Join(skippedAtBoot, ","),
 	}, " ")
 }
 

@@ -21,6 +21,10 @@ import (
 	"github.com/wale/wale/internal/inguest"
 )
 
+// settling lets the kernel finish what it does in the seconds after a boot. And some programs, such as ping,
+// take a time within the first second for none.
+const settling = 2 * time.Second
+
 func init() {
 	if len(os.Args) == 0 || os.Args[0] != Program || os.Getpid() != 1 {
 		return
@@ -81,6 +85,7 @@ func work(host *mailbox.Guest) error {
 			return err
 		}
 	}
+	time.Sleep(settling)
 	if err := runJob(host, spec); err != nil {
 		return err
 	}
