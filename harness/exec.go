@@ -90,7 +90,8 @@ func Exec(ctx context.Context, e Execution, options Options) (status int, err er
 	}
 	warnings := append([]string{report.Untuned(result.Untuned), report.CutOff(result.Commands[0])}, result.Warnings...)
 	if result.Verdict == results.Degraded {
-		warnings = append(warnings, strings.TrimSpace("the emulation was degraded: "+result.Reason+". "+blame.Of(&result).Remedy()))
+		advice := strings.TrimSpace(blame.Advice(&result, options.Mode) + " " + blame.WaysAround(&result, options.Mode))
+		warnings = append(warnings, "the emulation was degraded: "+result.Reason+". "+advice)
 	}
 	for _, warning := range warnings {
 		if warning != "" && options.Log != nil {

@@ -92,3 +92,15 @@ func packetTimes(t *testing.T, parts ...string) (times []time.Duration) {
 	require.NotEmpty(t, times)
 	return times
 }
+
+func TestToleranceDecidesWhetherStallsDegradeARun(t *testing.T) {
+	dir := liveFolder(t, `{duration: 1s, tolerance: $t, links: [{between: [a, b], rate: 2Mbit, delay: 10ms}], flows: [{from: a, to: b, protocol: linux-reno}],
+		sweep: {t: [10ms, 20s]}}`)
+	output := stalled(t, dir, 120*time.Millisecond, "run", "s.yaml", "--out", "out", "--jobs", "2", "--retries", "0")
+	require.Contains(t, output, "With --mode vm, no load")
+	runs := runsIn(t, dir)
+	require.Equal(t, results.Degraded, runs[0].Verdict)
+	require.Contains(t, runs[0].Reason, "where 10ms is allowed")
+	require.Equal(t, results.Faithful, runs[1].Verdict, runs[1].Reason)
+	require.Greater(t, *runs[1].Stall, results.Milliseconds(100))
+}

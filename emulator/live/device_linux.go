@@ -184,7 +184,7 @@ func (d *device) take(packet []byte) {
 	if d.host.config.Peers != nil && d.refuseBeyond(packet) {
 		return
 	}
-	d.run.pickup.Add(d.waited)
+	d.run.pickup.note(d.host, packet, d.waited)
 	d.tap(d.sentAt, packet)
 	if !d.host.node.InjectOn(d.link, d.host.cohortOf(packet), packet) {
 		d.refused++
@@ -228,7 +228,7 @@ func (d *device) deliver(due units.Time, p *emulator.Packet) {
 	if d.joiner == nil {
 		now := d.run.now()
 		_, _ = write(d.fd, packet)
-		d.run.lateness.Add(now.Sub(due))
+		d.run.lateness.note(d.host, packet, now.Sub(due))
 		d.tap(now, packet)
 	} else {
 		if !d.joiner.Append(packet) {
@@ -265,9 +265,10 @@ func (d *device) flush() {
 		return
 	}
 	now := d.run.now()
-	_, _ = write(d.fd, d.joiner.Take())
+	frame := d.joiner.Take()
+	_, _ = write(d.fd, frame)
 	for _, due := range d.joined {
-		d.run.lateness.Add(now.Sub(due))
+		d.run.lateness.note(d.host, offload.Packet(frame), now.Sub(due))
 	}
 	d.joined = d.joined[:0]
 }

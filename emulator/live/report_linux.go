@@ -17,6 +17,8 @@ type Report struct {
 	Lateness Spread
 	// Pickup is how long, at most, packets waited in their hosts before the model took them.
 	Pickup Spread
+	// LeftLate and EnteredLate are the packets whose Lateness and Pickup were beyond the Config's Tolerance.
+	LeftLate, EnteredLate Excess
 	// Stall is the longest that the loop went without looking at the network.
 	Stall time.Duration
 	// PeakLoad is the largest part of any 100 ms for which the loop was awake, from 0 to 1.

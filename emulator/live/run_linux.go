@@ -13,7 +13,6 @@ import (
 	"github.com/wale/wale/emulator/live/internal/relay"
 	"github.com/wale/wale/emulator/live/internal/stall"
 	"github.com/wale/wale/internal/crash"
-	"github.com/wale/wale/internal/histogram"
 	"github.com/wale/wale/internal/ring"
 	"github.com/wale/wale/units"
 )
@@ -33,6 +32,8 @@ type Config struct {
 	// keeps its schedule exactly. The kernel's TCP and programs have clocks of their own, so
 	// it has no effect on a run that has any.
 	Waits bool
+	// Tolerance decides which packets the report counts as too late.
+	Tolerance Tolerance
 }
 
 // Run is one network, with its hosts, on its way through real time.
@@ -65,7 +66,7 @@ type Run struct {
 	// stalls are the loop's, while the run was active. Until its end, they are those before it.
 	stalls stall.Totals
 
-	lateness, pickup histogram.Histogram
+	lateness, pickup delays
 	report           Report
 }
 
@@ -245,7 +246,8 @@ func (r *Run) finish() {
 // completeReport comes after the loop has ended, since it would have delayed other runs.
 func (r *Run) completeReport() {
 	r.report.Waits, r.report.PeakLoad = r.config.Waits, r.loop.load.peakShare()
-	r.report.Lateness, r.report.Pickup = spreadOf(&r.lateness), spreadOf(&r.pickup)
+	r.report.Lateness, r.report.Pickup = spreadOf(&r.lateness.all), spreadOf(&r.pickup.all)
+	r.report.LeftLate, r.report.EnteredLate = r.lateness.excess, r.pickup.excess
 	for _, h := range r.hosts {
 		losses, err := h.losses()
 		if err != nil {

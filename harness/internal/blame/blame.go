@@ -69,3 +69,22 @@ func (c Cause) Remedy() string {
 		Pause:          "The kernel counts no stolen time for them, so look for what stops or suspends it.",
 	}[c]
 }
+
+// Advice is what would help a degraded run of that mode, in sentences.
+func Advice(run *results.Run, mode results.Mode) string {
+	if mode == results.VM {
+		return "A guest is a slow machine with one core: try a lower rate or a longer delay, or live mode."
+	}
+	return Of(run).Remedy()
+}
+
+// WaysAround names the ways that do not wait for a better machine, or nothing for a run of vm mode.
+func WaysAround(run *results.Run, mode results.Mode) string {
+	switch {
+	case mode == results.VM:
+		return ""
+	case run.Outside || len(run.Forwards) > 0: // which vm mode refuses
+		return "If later packets will do, a scenario can say so with tolerance."
+	}
+	return "With --mode vm, no load on the machine can change a figure. If later packets will do, a scenario can say so with tolerance."
+}

@@ -29,6 +29,8 @@ type Case struct {
 	Hosts []Host
 	// ShortestRTT is the least base RTT between hosts that talk.
 	ShortestRTT time.Duration
+	// ShortestRTTs has the same for each pair of them, by their nodes with the lower first.
+	ShortestRTTs map[[2]int]time.Duration
 	// Offload is set if the kernel's TCP has a path too fast for a system call per packet.
 	Offload bool
 	// PathPackets is how many full packets fill the largest of its paths, with its queues.
@@ -76,7 +78,7 @@ type Host struct {
 // newCase plans one of that many cases.
 func newCase(written scenario.Case, cases int) (*Case, error) {
 	c := &Case{
-		Case: written, ShortestRTT: math.MaxInt64,
+		Case: written, ShortestRTT: math.MaxInt64, ShortestRTTs: map[[2]int]time.Duration{},
 		Directions: make([]Direction, 0, 2*len(written.Links)), Flows: make([]Flow, 0, len(written.Flows)),
 	}
 	for _, link := range written.Links {

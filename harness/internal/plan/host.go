@@ -122,14 +122,19 @@ func (c *Case) warnOfOutsideWindow(route Route, path protocols.Path) {
 
 // notePath fits the case and the hosts at both ends to a path that carries traffic.
 func (c *Case) notePath(route Route, path protocols.Path, kernelSends bool) {
-	c.ShortestRTT = min(c.ShortestRTT, path.BaseRTT)
-	for _, change := range path.Changes {
-		c.ShortestRTT = min(c.ShortestRTT, change.BaseRTT)
+	from, to := c.Directions[route[0]].From, c.Directions[route[len(route)-1]].To
+	pair, shortest := [2]int{min(from, to), max(from, to)}, path.BaseRTT
+	if known, found := c.ShortestRTTs[pair]; found {
+		shortest = min(shortest, known)
 	}
+	for _, change := range path.Changes {
+		shortest = min(shortest, change.BaseRTT)
+	}
+	c.ShortestRTTs[pair], c.ShortestRTT = shortest, min(c.ShortestRTT, shortest)
 	path.Bottleneck = c.peakRate(route)
 	c.PathPackets = max(c.PathPackets, int(path.Bottleneck.BytesIn(min(path.LongestRTT, time.Second))/emulator.DefaultMTU))
 	c.Offload = c.Offload || (kernelSends && (path.Bottleneck == 0 || path.Bottleneck > offloadAbove))
-	for _, node := range []int{c.Directions[route[0]].From, c.Directions[route[len(route)-1]].To} {
+	for _, node := range pair {
 		host := c.Host(node)
 		host.Window, host.LongestRTT = max(host.Window, path.Window()), max(host.LongestRTT, path.LongestRTT)
 	}

@@ -93,6 +93,7 @@ func (u *keyUse) addCase(c *Case, traits mode.Traits) {
 	if c.Dilate != 1 {
 		u.note(root.Get("dilate"), unless(traits.WallClock, "it slows only live mode; put it under live"))
 	}
+	u.note(root.Get("tolerance"), unless(traits.Kernel && !c.CanWait(), "only programs and the kernel's TCP can be late, in live or vm mode"))
 	if c.Noise != nil {
 		u.noteSwitch(root.Get("noise"), unless(len(c.Flows) > 0, "it delays only the packets of hosts that send flows, and there are none"))
 	}

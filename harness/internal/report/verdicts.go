@@ -45,10 +45,11 @@ func (r *Report) failures() (lines []string) {
 
 // degradation has a line for each cause.
 func (r *Report) degradation() (lines []string) {
+	var ways string
 	for _, runs := range alike(r.Runs, results.Degraded, blame.Of) {
 		first, cause := runs[0], blame.Of(runs[0])
 		line := fmt.Sprintf("Run %s is degraded: %s.", first.ID, reasonOf(first))
-		if len(runs) > 1 && cause == blame.Unknown {
+		if len(runs) > 1 && (cause == blame.Unknown || r.Mode == results.VM) {
 			line += fmt.Sprintf(" So are %d more, whose reasons are in %s.", len(runs)-1, results.FileName)
 		} else if len(runs) > 1 {
 			var share float64
@@ -61,7 +62,11 @@ func (r *Report) degradation() (lines []string) {
 			}
 			line = fmt.Sprintf("%d runs are degraded: %s, in stalls of up to %.1f ms, and the kernel's TCP and programs cannot wait.", len(runs), cause.Took(share), longest)
 		}
-		lines = append(lines, strings.TrimSpace(line+" "+cause.Remedy()))
+		lines = append(lines, strings.TrimSpace(line+" "+blame.Advice(first, r.Mode)))
+		ways = blame.WaysAround(first, r.Mode)
+	}
+	if ways != "" {
+		lines = append(lines, ways)
 	}
 	return lines
 }

@@ -17,23 +17,27 @@ import (
 
 func TestVerdictsAtTheirLimits(t *testing.T) {
 	const ms = time.Millisecond
-	late := func(d time.Duration) live.Spread { return live.Spread{P99: d, Max: time.Second} }
+	all := live.Spread{Packets: 1000}
+	late := func(packets int64) live.Excess {
+		return live.Excess{Packets: packets, Host: "a", Peer: "b", Late: 3 * ms, Allowed: 2 * ms}
+	}
 	for _, test := range []struct {
-		report live.Report
-		rtt    time.Duration
-		fault  string
+		report    live.Report
+		tolerance time.Duration
+		fault     string
 	}{
-		{live.Report{Lateness: late(2 * ms), Pickup: late(2 * ms), Stall: 50 * ms}, 40 * ms, ""},
-		{live.Report{Lateness: late(200 * time.Microsecond)}, 0, ""},
-		{live.Report{Lateness: late(201 * time.Microsecond)}, ms, "201µs late or more, where 200µs is allowed"},
-		{live.Report{Lateness: late(2*ms + 1)}, 40 * ms, "late or more"},
-		{live.Report{Pickup: late(2*ms + 1)}, 40 * ms, "to enter the model"},
-		{live.Report{Stall: 50*ms + 1}, time.Minute, "stalled"},
-		{live.Report{Lost: []live.Loss{{Host: "a", Place: "TUN device", Packets: 1}}}, 40 * ms, "in the TUN device of a"},
+		{live.Report{Lateness: all, Pickup: all, LeftLate: late(10), EnteredLate: late(10), Stall: 50 * ms}, 0, ""},
+		{live.Report{Lateness: all, LeftLate: late(11)}, 0, "11 of 1000 packets left too late, one of them 3ms between a and b, where 2ms is allowed"},
+		{live.Report{Pickup: all, EnteredLate: late(11)}, 0, "to enter the model"},
+		{live.Report{Stall: 50*ms + 1}, 0, "stalled"},
+		{live.Report{Stall: 50 * ms}, ms, ""},
+		{live.Report{Stall: 80 * ms}, 80 * ms, ""},
+		{live.Report{Stall: 80*ms + 1}, 80 * ms, "stalled"},
+		{live.Report{Lost: []live.Loss{{Host: "a", Place: "TUN device", Packets: 1}}}, time.Hour, "in the TUN device of a"},
 		{live.Report{Waits: true, Waited: time.Hour, Stall: time.Minute}, 0, ""},
 		{live.Report{Waits: true, Lost: []live.Loss{{Host: "a", Place: "network stack", Packets: 1}}}, 0, "in the network stack of a"},
 	} {
-		verdict, reason := judge(test.report, test.rtt)
+		verdict, reason := judge(test.report, &plan.Case{Case: scenario.Case{Tolerance: test.tolerance}})
 		require.Equal(t, test.fault == "", verdict == results.Faithful, reason)
 		require.Contains(t, reason, test.fault)
 	}

@@ -24,7 +24,7 @@ type degradedTry struct {
 
 func degradedTryOf(index int, planned plan.Run, result *results.Run, waveSize int) degradedTry {
 	return degradedTry{
-		index: index, cause: blame.Of(result), waveSize: waveSize, tolerance: tolerance(planned.ShortestRTT),
+		index: index, cause: blame.Of(result), waveSize: waveSize, tolerance: leastTolerance(planned.Case),
 		brief: result.Duration < briefRun, waited: result.Waited != nil,
 	}
 }

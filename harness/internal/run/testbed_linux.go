@@ -60,7 +60,9 @@ func newTestbed(planned plan.Run, options Options) *testbed {
 		}
 	})
 	network.Clock().NewTimer(func(units.Time) { t.files.SetEpoch(time.Now()) }).Set(0)
-	t.live = live.NewRun(network, live.Config{Duration: planned.Duration, Dilation: planned.Dilate, Offload: planned.Offload, Waits: waits})
+	t.live = live.NewRun(network, live.Config{
+		Duration: planned.Duration, Dilation: planned.Dilate, Offload: planned.Offload, Waits: waits, Tolerance: toleranceOf(planned.Case, network.Nodes()),
+	})
 	repeat := func(count int, add func(index int) error) {
 		for i := 0; i < count && err == nil; i++ {
 			if crashed := crash.Catch(func() { err = add(i) }); crashed != nil {
@@ -168,7 +170,7 @@ func (t *testbed) close(ctx context.Context) outcome {
 		}
 		result.Outside = g.Outside
 	}
-	assess(&result.Run, report, t.planned.ShortestRTT)
+	assess(&result.Run, report, t.planned.Case)
 	result.Warnings = append(result.Warnings, t.cutOutputs()...)
 	interrupted := isInterruption(report.Err)
 	// An interruption is the proper end of a network that is kept up, unless a command was still at work.

@@ -42,7 +42,7 @@ func formWaves(runs []plan.Run, pending []int, most, jobs, cores int, capacity *
 	for _, index := range pending {
 		run, d := runs[index], machine.Demand{}
 		if most > 1 {
-			d = capacity.DemandOf(run.Case, tolerance(run.ShortestRTT))
+			d = capacity.DemandOf(run.Case, leastTolerance(run.Case))
 		}
 		last := len(waves) - 1
 		if last < 0 || len(waves[last].members) == most || (jobs == 0 && !waves[last].holds(run, d)) {

@@ -33,6 +33,8 @@ type Case struct {
 	// Dilate is 1 unless DilateAt says where it was set.
 	Dilate   float64
 	DilateAt Position
+	// Tolerance is how late packets may be in a faithful run. Zero leaves that to their paths.
+	Tolerance time.Duration
 	// Noise is nil if it is left to the plan.
 	Noise *time.Duration
 	// Nodes are in the order in which the links name them.
@@ -96,6 +98,8 @@ func (r *caseReader) caseFields() []field {
 			takes(aCount, "decides all random numbers (default: 1)"),
 		d.located(&r.DilateAt, parsed(d, "dilate", &r.Dilate, parseDilation)).
 			takes(aCount, "live mode runs this many times slower; not with the kernel's TCP or commands"),
+		parsed(d, "tolerance", &r.Tolerance, protocols.Positive(units.ParseDuration)).
+			takes(scalarLike("10ms"), "how late the packets of programs and of the kernel's TCP may be in a faithful run (default: 5% of their path's RTT, and at least 200us)"),
 		parsed(d, "noise", &r.Noise, parseNoise).
 			takes(scalarLike("auto", "0", "1ms"), "the most by which hosts delay a packet at random, so that flows do not fall into step (default: auto)"),
 		custom("tcp", r.readTCPDefaults).
@@ -105,7 +109,7 @@ func (r *caseReader) caseFields() []field {
 		custom("flows", d.each(r.readFlow)).
 			takes(listOf(mappingOf((*caseReader).flowFields)), "the transfers that wale makes and measures"),
 		custom("commands", d.each(r.readCommand)).
-			takes(listOf(mappingOf((*caseReader).commandFields)), "shell commands to run on the hosts, in live mode"),
+			takes(listOf(mappingOf((*caseReader).commandFields)), "shell commands to run on the hosts, in live and vm mode"),
 		custom("changes", d.each(r.readFault)).
 			takes(listOf(mappingOf((*caseReader).plannedFaultFields)), "faults of the whole network at set times, in order of time"),
 		parsed(d, "replay", &r.IsReplay, protocols.Bool).

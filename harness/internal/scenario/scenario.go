@@ -16,12 +16,12 @@ import (
 )
 
 var topLevelKeys = []string{
-	"name", "description", "duration", "warmup", "seed", "repeats", "dilate", "noise", "tcp", "links", "flows", "commands",
+	"name", "description", "duration", "warmup", "seed", "repeats", "dilate", "tolerance", "noise", "tcp", "links", "flows", "commands",
 	"changes", "replay", "forward", "outside", "gateway", "phases", "sweep", "search", "live", "baseline", "report", "figures", "expect",
 }
 
 // RunKeys are the top-level keys that shape the runs, as opposed to how they are shown.
-var RunKeys = []string{"duration", "warmup", "seed", "repeats", "dilate", "noise", "tcp", "links", "flows", "commands", "changes", "replay", "forward", "outside", "gateway", "phases", "sweep"}
+var RunKeys = []string{"duration", "warmup", "seed", "repeats", "dilate", "tolerance", "noise", "tcp", "links", "flows", "commands", "changes", "replay", "forward", "outside", "gateway", "phases", "sweep"}
 
 // The bounds of "repeats: auto".
 const (
@@ -154,7 +154,7 @@ func (d *decoder) headingFields(s *Scenario) []field {
 		ignored("search").
 			takes(searchShape, "variables that wale search draws: each a range, such as {from: 1Mbit, to: 1Gbit}, or a list to pick from"),
 		ignored("live").
-			takes(aMapping, "values for "+strings.Join(liveKeys, ", ")+" and sweep variables that hold in live mode only"),
+			takes(aMapping, "values for "+strings.Join(liveKeys, ", ")+" and sweep variables that hold in live and vm mode only"),
 	}
 }
 
