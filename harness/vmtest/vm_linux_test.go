@@ -119,7 +119,7 @@ flows:
   - {from: x, to: y, protocol: {name: udp, rate: 600kbit}}
   - {from: far, to: server, protocol: {name: ping, interval: 1100us}}
   - {from: near, to: server, protocol: {name: ping, interval: $near}}
-  - {from: near, to: server, protocol: linux-reno, size: 1B}
+  - {from: near, to: server, protocol: linux-reno, size: 1B, start: 980ms} # so that it needs a guest
 sweep: {near: [500ms, 1100us]}
 `)
 	output := f.finish(f.inVMMode("run", "s.yaml", "--out", "out"), 0)

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/wale/wale/internal/inguest"
 	"github.com/wale/wale/units"
 )
 
@@ -17,6 +18,8 @@ const (
 	leastKept = 64 * units.KB
 	// The files are looked at this often, and less often if they are many.
 	outputPolling, pollingPerFile = 10 * time.Millisecond, 100 * time.Microsecond
+	// A guest writes slowly, and each wake-up in it is dear.
+	guestPolling = 500 * time.Millisecond
 )
 
 // outputLimit bounds the files of one run's commands. The zero value is ready for use.
@@ -46,8 +49,15 @@ func (l *outputLimit) poll() {
 	defer l.mutex.Unlock()
 	if !l.ended {
 		l.cutAll()
-		l.timer.Reset(max(outputPolling, time.Duration(len(l.cutAt))*pollingPerFile))
+		l.timer.Reset(l.interval())
 	}
+}
+
+func (l *outputLimit) interval() time.Duration {
+	if inguest.Active() {
+		return guestPolling
+	}
+	return max(outputPolling, time.Duration(len(l.cutAt))*pollingPerFile)
 }
 
 // end comes after the commands have ended.

@@ -35,7 +35,8 @@ func kernelArguments() string {
 		// Any crash ends QEMU at once, and leaves its message.
 		"console=ttyS0 loglevel=3 printk.time=0 oops=panic panic=-1 reboot=t",
 		// The counter ticks once a nanosecond. The PIT is the timer, since calibrating the APIC's takes most of a boot.
-		"tsc=reliable tsc_early_khz=1000000 no_timer_check nolapic_timer",
+		// Through QEMU's I/O APIC, each of its interrupts would come twice.
+		"tsc=reliable tsc_early_khz=1000000 no_timer_check nolapic_timer noapic",
 		// A packet that is due then waits for no program's system call.
 		"preempt=full",
 		// wale reads the tables of sockets often, and each time the kernel walks all their buckets.
