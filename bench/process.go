@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -24,6 +25,8 @@ type bench struct {
 	round  int // from 1
 	absent map[string]bool
 	stall  time.Duration // for wale
+	// limit is how long wale may take, if not the usual patience.
+	limit time.Duration
 }
 
 // usage is what a whole process printed and cost.
@@ -124,7 +127,7 @@ func (b *bench) wale(start []string, scenario string, flags ...string) (outcome,
 	if err := b.write("scenario.yaml", scenario); err != nil {
 		return outcome{}, err
 	}
-	used, err := conditions{limit: patience, stall: b.stall}.execute(b.dir, append(append(start[:len(start):len(start)], "scenario.yaml", "--out", out), flags...)...)
+	used, err := conditions{limit: cmp.Or(b.limit, patience), stall: b.stall}.execute(b.dir, append(append(start[:len(start):len(start)], "scenario.yaml", "--out", out), flags...)...)
 	if err != nil {
 		return outcome{}, err
 	}
