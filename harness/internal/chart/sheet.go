@@ -76,9 +76,12 @@ func (t *Timeline) sheet(width vg.Length) *sheet {
 		p := &t.Panels[i]
 		s.addLegend(p)
 		s.skip(margin / 2)
-		if p.hasRows() {
+		switch {
+		case p.hasRows():
 			s.add(countRow*vg.Length(len(p.Tracks)), func(c draw.Canvas) { s.drawRows(c, p) })
-		} else {
+		case p.Floats: // its lines climb all the way, and lie close together
+			s.add(2*panelHeight, func(c draw.Canvas) { s.drawPanel(c, p) })
+		default:
 			s.add(panelHeight, func(c draw.Canvas) { s.drawPanel(c, p) })
 		}
 		if i < len(t.Panels)-1 {
@@ -266,9 +269,9 @@ func (s *sheet) drawRows(c draw.Canvas, p *Panel) {
 
 func (s *sheet) drawPanel(c draw.Canvas, p *Panel) {
 	least, most := p.extent()
-	y := func(value float64) vg.Length { return c.Min.Y + panelHeight*vg.Length((value-least)/(most-least)) }
+	y := func(value float64) vg.Length { return c.Min.Y + c.Size().Y*vg.Length((value-least)/(most-least)) }
 	s.drawFrame(c)
-	for _, t := range ticksUpTo(least, most, float64(panelHeight/valueTickRoom)) {
+	for _, t := range ticksUpTo(least, most, float64(c.Size().Y/valueTickRoom)) {
 		if t.Value > least {
 			c.StrokeLine2(hairline(gridColour), c.Min.X, y(t.Value), c.Max.X, y(t.Value))
 		}

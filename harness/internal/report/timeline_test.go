@@ -42,19 +42,26 @@ func TestATimelineAddsUpToTheCounters(t *testing.T) {
 	seen := map[string]bool{}
 	for seed := range uint64(8) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		report := simulate(t, fmt.Sprintf(`
+		report := runWith(t, harness.Options{Events: "0s.."}, fmt.Sprintf(`
 seed: %d
 duration: %dms
 report: {series: [queue]}
 links:
-  - {between: [a, r], delay: 2ms, loss: 1%%}
+  - {between: [a, r], delay: 2ms, loss: 1%%, changes: [{at: 800ms, down: true}, {at: 1300ms, down: false}]}
   - {between: [r, b], rate: %dkbit, delay: %dms, buffer: %dp, loss: 1%%}
 flows: [{from: a, to: b, protocol: reno, count: %d}, {from: a, to: b, protocol: {name: udp, rate: 1Mbit}}]
-`, seed, 2000+random.IntN(2000), 500+random.IntN(3000), 1+random.IntN(30), 3+random.IntN(10), 1+random.IntN(8)))
+`, seed, 2000+random.IntN(2000), 500+random.IntN(3000), 1+random.IntN(30), 3+random.IntN(10), 1+random.IntN(5)))
 		links, want, got := report.Results.Runs[0].Links, map[string]float64{}, map[string]float64{}
 		for i := range links {
 			want["queue"] += float64(links[i].DroppedQueue)
 			want["loss"] += float64(links[i].DroppedLoss)
+			want["down"] += float64(links[i].DroppedDown)
+		}
+		events := columnsOf(t, fileOf(t, report.Dir, results.RunsFolder, report.Results.Runs[0].ID, "events.csv"))
+		for _, kind := range events["event"] {
+			if kind == "timeout" {
+				want["timeout"]++
+			}
 		}
 		for _, track := range tracksIn(t, report.Dir) {
 			since := 0.0
@@ -70,7 +77,25 @@ flows: [{from: a, to: b, protocol: reno, count: %d}, {from: a, to: b, protocol: 
 		}
 		require.InEpsilon(t, float64(links[2].DeliveredBytes)*8/1e6, got["throughput"], 1e-4, "seed %d", seed)
 	}
-	require.NotContains(t, fmt.Sprint(seen), "false")
+	require.Equal(t, map[string]bool{"queue": true, "loss": true, "down": true, "timeout": true}, seen)
+}
+
+func TestASequencePlotHasEveryDropAndRetransmission(t *testing.T) {
+	t.Parallel()
+	report := runWith(t, harness.Options{Events: "0s.."}, `
+duration: 20s
+links: [{between: [a, b], rate: 5Mbit, delay: 10ms, buffer: 10p, loss: 1%}]
+flows: [{from: a, to: b, protocol: reno, size: 1MB}]`)
+	tracks := map[string][]float64{}
+	for _, track := range tracksIn(t, report.Dir) {
+		tracks[track.Label] = track.Values
+	}
+	flow := report.Results.Runs[0].Flows[0]
+	require.Positive(t, flow.Dropped())
+	require.Len(t, tracks["dropped"], int(flow.Dropped()))
+	require.Len(t, tracks["sent again"], int(flow.Retransmits))
+	require.Subset(t, tracks["sent again"], tracks["dropped"])
+	require.InDelta(t, 1, slices.Max(tracks["sent"]), 0)
 }
 
 func TestFoldersOfTheFirstFormatGetATimeline(t *testing.T) {

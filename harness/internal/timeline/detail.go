@@ -7,12 +7,16 @@ import (
 	"strings"
 
 	"github.com/wale/wale/harness/internal/chart"
+	"github.com/wale/wale/harness/internal/events"
+	"github.com/wale/wale/harness/internal/series"
 	"github.com/wale/wale/harness/internal/table"
 )
 
 const (
 	// mostSequences is how many TCP connections get a time-sequence plot.
 	mostSequences = 2
+	// leastShare of the largest connection's bytes earns one. A program's control connection has less.
+	leastShare = 0.01
 	// mostStreams are followed at a time. The smaller half then make room.
 	mostStreams = 512
 
@@ -33,38 +37,53 @@ type stream struct {
 	metWindow bool
 }
 
-// acks are what a flow's sender knew after each ACK.
-type acks struct{ windows, rtts chart.Track }
+// senderEvents are those of a flow's sender.
+type senderEvents struct {
+	// windows and rtts are what it knew after each ACK.
+	windows, rtts chart.Track
+	// timeouts are counted in the intervals of the flow's time series.
+	timeouts chart.Track
+}
+
+func newSenderEvents(s series.Series) *senderEvents {
+	intervals := track(s, series.Time, 1, chart.Track{})
+	clear(intervals.Values)
+	return &senderEvents{timeouts: intervals}
+}
 
 // detail is what events.csv adds to the time series.
 type detail struct {
 	// mostPoints bounds each track.
 	mostPoints int
 	thinned    bool
-	acks       map[string]*acks
+	senders    map[string]*senderEvents
 	streams    []*stream
 	byKey      map[streamKey]*stream
 }
 
-// readDetail gives the flows their ACKs, and returns the time-sequence plots.
+// readDetail gives the flows their events, and returns the time-sequence plots.
 func (b *builder) readDetail(flows []flow, mostPoints int) (sequences []chart.Panel) {
 	const tracksPerFlow = 4
-	d := &detail{mostPoints: mostPoints / (tracksPerFlow * max(len(flows), 1)), acks: map[string]*acks{}, byKey: map[streamKey]*stream{}}
+	d := &detail{mostPoints: mostPoints / (tracksPerFlow * max(len(flows), 1)), senders: map[string]*senderEvents{}, byKey: map[streamKey]*stream{}}
 	for _, f := range flows {
-		d.acks[table.EscapeCSV(f.Name)] = f.acks
+		d.senders[table.EscapeCSV(f.Name)] = f.events
 	}
 	b.err = cmp.Or(b.err, readEvents(b.dir, d.add))
 	for _, f := range flows {
-		d.thin(&f.acks.windows)
-		d.thin(&f.acks.rtts)
+		d.thin(&f.events.windows)
+		d.thin(&f.events.rtts)
 	}
-	for _, s := range largest(d.streams, mostSequences, (*stream).size) {
-		if s.size() > 0 {
+	shown, most := largest(d.streams, mostSequences, (*stream).size), 0.0
+	for _, s := range shown {
+		most = max(most, s.size())
+	}
+	for _, s := range shown {
+		if s.size() > leastShare*most {
 			sequences = append(sequences, d.sequence(s, b.nameOf(s)))
 		}
 	}
-	if len(d.streams) > mostSequences {
-		b.note("The %d TCP connections that sent most have a time-sequence plot.", len(sequences))
+	if len(d.streams) > len(sequences) {
+		b.note("Smaller TCP connections have no sequence plot.")
 	}
 	if d.thinned {
 		b.note("The events are thinned. To see each one, record a shorter stretch, as with --events=2s..3s.")
@@ -107,26 +126,32 @@ func (d *detail) put(t *chart.Track, time, value float64) {
 
 func (d *detail) add(e *event) {
 	const megabyte = 1e6
-	if flow := d.acks[e.flow]; flow != nil && e.kind == "ack" {
-		d.put(&flow.windows, e.time, e.window)
-		d.put(&flow.rtts, e.time, e.rtt)
+	switch sender := d.senders[e.flow]; {
+	case sender == nil:
+	case e.kind == events.Ack:
+		d.put(&sender.windows, e.time, e.window)
+		d.put(&sender.rtts, e.time, e.rtt)
+	case e.kind == events.Timeout:
+		if i, _ := slices.BinarySearch(sender.timeouts.Times, e.time); i < len(sender.timeouts.Times) {
+			sender.timeouts.Values[i]++
+		}
 	}
 	s := d.streamOf(e)
 	if s == nil {
 		return
 	}
 	switch {
-	case e.kind == "ack":
+	case e.kind == events.Ack:
 		d.put(&s.acked, e.time, e.ack/megabyte)
 		d.put(&s.windowEdge, e.time, (e.ack+e.receiveWindow)/megabyte)
 		s.metWindow = s.metWindow || s.highest-e.ack >= 0.8*e.receiveWindow
 	case !hasPayload(e):
-	case e.kind == "send":
+	case e.kind == events.Send:
 		s.highest = max(s.highest, e.seq+e.payload)
 		d.put(&s.sent, e.time, s.highest/megabyte)
-	case e.kind == "retransmit":
+	case e.kind == events.Retransmit:
 		d.put(&s.retransmitted, e.time, e.seq/megabyte)
-	case e.kind == "drop":
+	case e.kind == events.Drop:
 		d.put(&s.dropped, e.time, e.seq/megabyte)
 	}
 }
@@ -168,14 +193,21 @@ func (d *detail) sequence(s *stream, name string) chart.Panel {
 	return p
 }
 
-// refined returns the samples, with the finer values in their place for as long as those last.
+// refined puts the finer values in the place of each sample whose interval has any. The other samples stay, since a
+// window also changes while no ACK comes.
 func refined(samples, finer chart.Track) chart.Track {
-	if len(finer.Times) == 0 {
-		return samples
+	merged, next := samples, 0
+	merged.Times, merged.Values = nil, nil
+	for i, until := range samples.Times {
+		first := next
+		for next < len(finer.Times) && finer.Times[next] <= until {
+			merged.Add(finer.Times[next], finer.Values[next])
+			next++
+		}
+		if next == first {
+			merged.Add(until, samples.Values[i])
+		}
 	}
-	before, _ := slices.BinarySearch(samples.Times, finer.Times[0])
-	after, _ := slices.BinarySearch(samples.Times, math.Nextafter(finer.Times[len(finer.Times)-1], math.Inf(1)))
-	samples.Times = slices.Concat(samples.Times[:before], finer.Times, samples.Times[after:])
-	samples.Values = slices.Concat(samples.Values[:before], finer.Values, samples.Values[after:])
-	return samples
+	merged.Times, merged.Values = append(merged.Times, finer.Times[next:]...), append(merged.Values, finer.Values[next:]...)
+	return merged
 }

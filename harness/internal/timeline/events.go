@@ -10,20 +10,22 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/wale/wale/harness/internal/events"
 	"github.com/wale/wale/harness/internal/series"
 	"github.com/wale/wale/internal/regularfile"
 )
 
 // event is a row of events.csv. A figure that it lacks is NaN. Its texts are as the file has them, escaped.
 type event struct {
-	kind, flow, connection           string
+	kind                             events.Kind
+	flow, connection                 string
 	time, rtt, window                float64
 	seq, payload, ack, receiveWindow float64
 }
 
 // readEvents streams the file, which may be larger than memory. A folder without one has no events.
 func readEvents(dir string, visit func(*event)) error {
-	path := filepath.Join(dir, "events.csv")
+	path := filepath.Join(dir, events.FileName)
 	file, err := regularfile.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -61,7 +63,7 @@ func readEvents(dir string, visit func(*event)) error {
 
 // parser returns a function that fills in e from a row under the header.
 func parser(header []string, e *event) func(row []string) error {
-	texts := map[string]*string{"event": &e.kind, "flow": &e.flow, "connection": &e.connection}
+	texts := map[string]*string{"event": (*string)(&e.kind), "flow": &e.flow, "connection": &e.connection}
 	figures := map[string]*float64{
 		series.Time: &e.time, series.RTT: &e.rtt, "window_packets": &e.window,
 		"seq_bytes": &e.seq, "payload_bytes": &e.payload, "ack_bytes": &e.ack, "receive_window_bytes": &e.receiveWindow,

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/wale/wale/harness/internal/chart"
+	"github.com/wale/wale/harness/internal/series"
+	"github.com/wale/wale/harness/internal/words"
 	"github.com/wale/wale/harness/results"
 )
 
@@ -16,37 +18,53 @@ type shades [mostRows]chart.Colour
 
 // cause is a reason for which a link drops or marks packets.
 type cause struct {
-	column, row, label string
-	colours            shades
-	count              func(*results.Link) int64
+	column, kind, row, label string
+	colours                  shades
+	count                    func(*results.Link) int64
 }
 
 var causes = []cause{
-	{"dropped_queue", "queue", "dropped by the queue", shades{0xcc3311, 0x771100, 0xe69988}, func(l *results.Link) int64 { return l.DroppedQueue }},
-	{"dropped_loss", "loss", "lost at random", shades{0xee7733, 0x994400, 0xf5bb88}, func(l *results.Link) int64 { return l.DroppedLoss }},
-	{"dropped_policer", "policer", "dropped by the policer", shades{0x882255, 0x440022, 0xc488aa}, func(l *results.Link) int64 { return l.DroppedPolicer }},
-	{"dropped_down", "down", "dropped while down", shades{0x666666, 0x333333, 0xaaaaaa}, func(l *results.Link) int64 { return l.DroppedDown }},
-	{"marked", "ECN", "marked", shades{0x44aa99, 0x116655, 0x99d4cc}, func(l *results.Link) int64 { return l.Marked }},
+	{"dropped_queue", "drops", "queue", "dropped by the queue", shades{0xcc3311, 0x771100, 0xe69988}, func(l *results.Link) int64 { return l.DroppedQueue }},
+	{"dropped_loss", "drops", "loss", "lost at random", shades{0xee7733, 0x994400, 0xf5bb88}, func(l *results.Link) int64 { return l.DroppedLoss }},
+	{"dropped_policer", "drops", "policer", "dropped by the policer", shades{0x882255, 0x440022, 0xc488aa}, func(l *results.Link) int64 { return l.DroppedPolicer }},
+	{"dropped_down", "drops", "down", "dropped while down", shades{0x666666, 0x333333, 0xaaaaaa}, func(l *results.Link) int64 { return l.DroppedDown }},
+	{markedColumn, "marks", "ECN", "marked", shades{0x44aa99, 0x116655, 0x99d4cc}, func(l *results.Link) int64 { return l.Marked }},
 }
+
+const markedColumn = "marked"
 
 const timeoutColour chart.Colour = 0x000000
 
-// losses has the drops of all links, and the timeouts of all flows that have series.
-func (b *builder) losses(flows []flow) chart.Panel {
-	p := chart.Panel{Title: "Drops and timeouts"}
+// losses has the drops of all links, and the timeouts of the flows.
+func (b *builder) losses(links []link, flows []flow) chart.Panel {
+	var p chart.Panel
+	var kinds []string
+	add := func(kind string, row chart.Track) {
+		if !row.IsEmpty() {
+			joinZeros(&row)
+			p.Tracks, kinds = append(p.Tracks, row), append(kinds, kind)
+		}
+	}
 	for _, c := range causes {
-		p.Tracks = append(p.Tracks, b.rowsOf(c)...)
+		for _, row := range b.rowsOf(c) {
+			add(c.kind, row)
+		}
 	}
 	for _, f := range flows {
-		look := chart.Track{Label: "timeouts of " + f.Name, Row: "timeout", Form: chart.Counts, Colour: timeoutColour}
-		if len(flows) > 1 {
-			look.Colour = f.colour
+		row := track(f.columns, series.Timeouts, 1, chart.Track{Label: "timeouts of " + f.Name, Row: "timeout", Form: chart.Counts, Colour: timeoutColour})
+		if row.IsEmpty() { // an old kernel does not count them, but its packets show them
+			row.Times, row.Values = f.events.timeouts.Times, f.events.timeouts.Values
 		}
-		p.Tracks = append(p.Tracks, track(f.columns, "timeouts", 1, look))
+		if len(flows) > 1 {
+			row.Colour = f.colour
+		}
+		add("timeouts", row)
 	}
-	for i := range p.Tracks {
-		joinZeros(&p.Tracks[i])
+	// A flow without timeouts has no column for them. The links' marks came into the files at the same time.
+	if len(links) > 0 && len(kinds) > 0 && links[0].columns.Get(markedColumn) == nil && !slices.Contains(kinds, "timeouts") {
+		b.note("The folder has no record of timeouts.")
 	}
+	p.Title = words.Title(words.List(slices.Compact(kinds)))
 	return p
 }
 

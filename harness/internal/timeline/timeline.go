@@ -49,7 +49,7 @@ type flow struct {
 	columns series.Series
 	// bottleneck is nil if no link on its path has a rate.
 	bottleneck *results.Link
-	acks       *acks
+	events     *senderEvents
 }
 
 type builder struct {
@@ -73,7 +73,7 @@ func Of(scenario results.Value, run *results.Run, dir string, mostPoints int) (*
 	for _, l := range links {
 		b.add(b.throughput(l, flows))
 	}
-	b.add(b.losses(flows))
+	b.add(b.losses(links, flows))
 	b.add(window(flows))
 	b.add(sendingRate(flows))
 	b.add(queue(links))
@@ -124,24 +124,41 @@ func largest[T comparable](items []T, most int, size func(T) float64) []T {
 func (b *builder) largestFlows() (flows []flow) {
 	var sampled []*results.Flow
 	for i := range b.run.Flows {
-		if !b.run.Flows[i].Random {
-			sampled = append(sampled, &b.run.Flows[i])
+		if f := &b.run.Flows[i]; f.Random {
+			b.note("Flows with random starts or sizes have no lines of their own.")
+		} else if !b.isReplies(f) {
+			sampled = append(sampled, f)
 		}
 	}
-	for i, f := range largest(sampled, len(flowColours), func(f *results.Flow) float64 { return float64(f.BytesDelivered) }) {
+	shown := largest(sampled, len(flowColours), func(f *results.Flow) float64 { return float64(f.BytesDelivered) })
+	for i, f := range shown {
+		columns := b.read(series.Flows, f.Name)
+		if len(columns.Get(series.Time)) == 0 {
+			b.note("The folder has no time series of %s.", f.Name)
+			continue
+		}
 		bottleneck := metric.Subject{Run: b.run, Flows: []results.Flow{*f}}.Bottleneck()
-		flows = append(flows, flow{Flow: f, colour: flowColours[i], columns: b.read(series.Flows, f.Name), bottleneck: bottleneck, acks: &acks{}})
+		flows = append(flows, flow{Flow: f, colour: flowColours[i], columns: columns, bottleneck: bottleneck, events: newSenderEvents(columns)})
 	}
-	if len(flows) < len(sampled) {
-		b.note("Of %d flows, the %d that delivered most have lines.", len(sampled), len(flows))
-	}
-	if len(sampled) < len(b.run.Flows) {
-		b.note("Flows with random starts or sizes have no lines of their own.")
+	if len(shown) < len(sampled) {
+		b.note("Of %d flows, the %d that delivered most have lines.", len(sampled), len(shown))
 	}
 	return flows
 }
 
-// busiestLinks returns the flows' bottlenecks, but none that is idle beside the others, as the way of a program's ACKs is.
+// isReplies reports whether a program's flow is little more than the ACKs of one the other way.
+func (b *builder) isReplies(f *results.Flow) bool {
+	const times = 10
+	if !f.Observed || len(f.Path) == 0 {
+		return false
+	}
+	return slices.ContainsFunc(b.run.Flows, func(other results.Flow) bool {
+		isOpposite := len(other.Path) > 0 && other.Path[0] == f.Path[len(f.Path)-1] && other.Path[len(other.Path)-1] == f.Path[0]
+		return isOpposite && other.Observed && other.Protocol == f.Protocol && other.BytesDelivered > times*f.BytesDelivered
+	})
+}
+
+// busiestLinks returns the flows' bottlenecks, but none that is idle beside the busiest.
 // If no link has a rate, it returns the one that carried most.
 func (b *builder) busiestLinks(flows []flow) (links []link) {
 	const idleShare = 0.2
@@ -191,7 +208,7 @@ func track(s series.Series, column string, unit float64, look chart.Track) chart
 func (b *builder) throughput(l link, flows []flow) chart.Panel {
 	const unit = float64(units.Mbit)
 	p := chart.Panel{Title: "Throughput, " + l.name, Unit: "Mbit/s", Tracks: []chart.Track{
-		track(l.columns, "throughput_bps", unit, chart.Track{Label: "throughput", Form: chart.Area, Colour: throughputColour}),
+		track(l.columns, series.Throughput, unit, chart.Track{Label: "throughput", Form: chart.Area, Colour: throughputColour}),
 		track(l.columns, "capacity_bps", unit, chart.Track{Label: "capacity", Form: chart.Means, Colour: capacityColour, Dashed: true}),
 	}}
 	shortest := b.out.End * meanPackets / float64(max(l.Delivered, 1))
@@ -200,7 +217,7 @@ func (b *builder) throughput(l link, flows []flow) chart.Panel {
 		for _, f := range sharing {
 			column, look := series.Goodput, chart.Track{Label: f.Name + " goodput", Form: chart.Means, Colour: f.colour}
 			if f.Observed {
-				column, look.Label = "throughput_bps", f.Name
+				column, look.Label = series.Throughput, f.Name
 			}
 			p.Tracks = append(p.Tracks, track(f.columns, column, unit, look))
 			if f.RTT != nil {
@@ -248,7 +265,7 @@ func (f flow) title() string {
 func window(flows []flow) chart.Panel {
 	p := chart.Panel{Title: "Window", Unit: "packets"}
 	for _, f := range flows {
-		p.Tracks = append(p.Tracks, refined(f.line(f.title(), string(protocols.Window), 1), f.acks.windows))
+		p.Tracks = append(p.Tracks, refined(f.line(f.title(), string(protocols.Window), 1), f.events.windows))
 	}
 	return p
 }
@@ -277,12 +294,12 @@ func queue(links []link) chart.Panel {
 func delay(flows []flow) chart.Panel {
 	p := chart.Panel{Title: "Delay", Unit: "ms"}
 	for _, f := range flows {
-		rtt, oneWay := f.line(f.Name+" RTT", series.RTT, 1), f.line(f.Name+" one way", "one_way_ms", 1)
+		rtt, oneWay := f.line(f.Name+" RTT", series.RTT, 1), f.line(f.Name+" one way", series.OneWay, 1)
 		oneWay.Dashed = !rtt.IsEmpty()
 		if len(flows) > 2 && !rtt.IsEmpty() {
 			oneWay = chart.Track{} // two lines for each of many flows hide one another
 		}
-		p.Tracks = append(p.Tracks, refined(bridged(rtt), f.acks.rtts), bridged(oneWay))
+		p.Tracks = append(p.Tracks, refined(bridged(rtt), f.events.rtts), bridged(oneWay))
 	}
 	return p
 }

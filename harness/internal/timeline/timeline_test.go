@@ -36,15 +36,20 @@ a,b,4,2000000,1000000,0,0
 	eventsHeader = "time_s,event,flow,connection,seq_bytes,payload_bytes,ack_bytes,receive_window_bytes,rtt_ms,window_packets\n"
 )
 
+func write(t *testing.T, dir string, files map[string]string) {
+	t.Helper()
+	for name, content := range files {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
+	}
+}
+
 func build(t *testing.T, scenario, events string) (*chart.Timeline, error) {
 	t.Helper()
 	dir, files := t.TempDir(), map[string]string{"links.csv": linksFile, "flows.csv": flowsFile}
 	if events != "" {
 		files["events.csv"] = eventsHeader + events
 	}
-	for name, content := range files {
-		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
-	}
+	write(t, dir, files)
 	var run results.Run
 	var written results.Value
 	require.NoError(t, json.Unmarshal([]byte(fourSeconds), &run))
@@ -107,14 +112,20 @@ func TestEventsRefineTheirStretchAndAddASequencePlot(t *testing.T) {
 `)
 	require.NoError(t, err)
 	require.Equal(t, []string{
-		"Window: =f (reno) [1 1.8 2.2 3 4] [10 11 5 30 1]",
+		"Window: =f (reno) [1 1.8 2.2 4] [10 11 5 1]",
 		"Queue: a → b [1 2 3 4] [1 2 9 0]",
-		"Delay: =f RTT [1 1.8 3 4] [40 45 60 40]",
+		"Delay: =f RTT [1 1.8 4] [40 45 40]",
 		"Sequence, =f: sent [1.5 1.6] [0.001 0.002]",
 		"Sequence, =f: acknowledged [1.8 2.2] [0.001 0.002]",
 		"Sequence, =f: dropped [1.7] [0.001]",
 		"Sequence, =f: sent again [2.1] [0.001]",
 	}, tracksOf(got)[4:])
+}
+
+func TestAWindowThatChangesWhileNoACKComesIsStillShown(t *testing.T) {
+	got, err := build(t, "{}", "0.5,ack,'=f,,,,,,,9\n3.5,ack,'=f,,,,,,,2\n")
+	require.NoError(t, err)
+	require.Contains(t, tracksOf(got), "Window: =f (reno) [0.5 2 3 3.5] [9 20 30 2]")
 }
 
 func TestTheReceiversLimitShowsIfTheSenderMetIt(t *testing.T) {
@@ -156,4 +167,20 @@ func TestABrokenEventIsNamedAndThoseBeforeItAreShown(t *testing.T) {
 		require.ErrorContains(t, err, want)
 		require.Contains(t, tracksOf(got), "Sequence, =f: sent [1] [0.001]")
 	}
+}
+
+func TestTimeoutsThatTheSeriesLackComeFromEventsOrAreCalledUnknown(t *testing.T) {
+	var run results.Run
+	require.NoError(t, json.Unmarshal([]byte(fourSeconds), &run))
+	dir := t.TempDir()
+	write(t, dir, map[string]string{"links.csv": linksFile, "flows.csv": strings.Replace(flowsFile, "timeouts", "other", 1)})
+	got, err := timeline.Of(results.Value{}, &run, dir, 400)
+	require.NoError(t, err)
+	require.Equal(t, "Drops", got.Panels[1].Title)
+	require.Contains(t, got.Notes, "The folder has no record of timeouts.")
+
+	write(t, dir, map[string]string{"events.csv": eventsHeader + "2.5,timeout,'=f,,,,,,,\n3,timeout,'=f,,,,,,,\n"})
+	got, err = timeline.Of(results.Value{}, &run, dir, 400)
+	require.NoError(t, err)
+	require.Contains(t, tracksOf(got), "Drops and timeouts: timeouts of =f [2 3 4] [0 2 0]")
 }
