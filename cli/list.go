@@ -40,18 +40,27 @@ func listExperiments() (text string, err error) {
 		if i == 0 {
 			heading, names = "Experiments", withFirst(names, slices.Index(names, experiments.Default))
 		}
-		var rows []row
-		for _, name := range names {
-			scenario, err := builtIn(name)
-			if err != nil {
-				return "", err
-			}
-			summary, _, _ := strings.Cut(scenario.Description(), ". ")
-			rows = append(rows, row{"  " + name, strings.TrimSuffix(summary, ".")})
+		section, err := listBuiltIn(heading, names)
+		if err != nil {
+			return "", err
 		}
-		text += heading + "\n" + columns(rows) + "\n"
+		text += section
 	}
-	return text, nil
+	searches, err := listBuiltIn("For wale search", experiments.Searches())
+	return text + searches, err
+}
+
+func listBuiltIn(heading string, names []string) (string, error) {
+	var rows []row
+	for _, name := range names {
+		scenario, err := builtIn(name)
+		if err != nil {
+			return "", err
+		}
+		summary, _, _ := strings.Cut(scenario.Description(), ". ")
+		rows = append(rows, row{"  " + name, strings.TrimSuffix(summary, ".")})
+	}
+	return heading + "\n" + columns(rows) + "\n", nil
 }
 
 func withFirst[T any](items []T, i int) []T {

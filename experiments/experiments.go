@@ -3,6 +3,7 @@ package experiments
 
 import (
 	"embed"
+	"slices"
 	"strings"
 
 	"github.com/wale/wale/internal/spelling"
@@ -13,24 +14,35 @@ const Default = "compare"
 
 const extension = ".yaml"
 
-//go:embed *.yaml
+// searchFolder has the files that are for wale search, and so belong to no paper.
+const searchFolder = "searches"
+
+//go:embed *.yaml searches/*.yaml
 var files embed.FS
 
 // Names returns the experiments in alphabetical order.
-func Names() []string {
-	entries, _ := files.ReadDir(".") // embedded, so it cannot fail
-	names := make([]string, len(entries))
-	for i, entry := range entries {
-		names[i] = strings.TrimSuffix(entry.Name(), extension)
+func Names() []string { return namesIn(".") }
+
+// Searches returns the names of the files that have variables to draw, in alphabetical order.
+func Searches() []string { return namesIn(searchFolder) }
+
+func namesIn(folder string) (names []string) {
+	entries, _ := files.ReadDir(folder) // embedded, so it cannot fail
+	for _, entry := range entries {
+		if name, isScenario := strings.CutSuffix(entry.Name(), extension); isScenario {
+			names = append(names, name)
+		}
 	}
 	return names
 }
 
-// Text returns the scenario file of an experiment, named in any letter case.
+// Text returns the scenario file of an experiment or a search, named in any letter case.
 func Text(name string) ([]byte, error) {
-	text, err := files.ReadFile(strings.ToLower(name) + extension)
-	if err != nil {
-		return nil, spelling.Unknown("built-in experiment", name, Names())
+	switch file := strings.ToLower(name); {
+	case slices.Contains(Names(), file):
+		return files.ReadFile(file + extension)
+	case slices.Contains(Searches(), file):
+		return files.ReadFile(searchFolder + "/" + file + extension)
 	}
-	return text, nil
+	return nil, spelling.Unknown("built-in experiment", name, slices.Concat(Names(), Searches()))
 }

@@ -110,10 +110,19 @@ func casesOf(space *search.Space) (cases []*plan.Case) {
 	return cases
 }
 
-func searchWarnings(s *scenario.Scenario, space *search.Space) []string {
-	plainest := space.Samples[0]
-	ofDraw := slices.DeleteFunc(space.Warnings(), func(warning string) bool { return slices.Contains(s.Warnings, warning) })
-	return slices.Concat(s.Warnings, ofDraw, neverMeasured(plainest.Scenario, plainest.Plan))
+// searchWarnings returns the first few, each once.
+func searchWarnings(s *scenario.Scenario, space *search.Space) (warnings []string) {
+	const most = 20
+	all := slices.Concat(s.Warnings, space.Warnings())
+	for _, sample := range space.Samples {
+		all = append(all, neverMeasured(sample.Scenario, sample.Plan)...)
+	}
+	for _, warning := range all {
+		if len(warnings) < most && !slices.Contains(warnings, warning) {
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
 }
 
 // openSearch lets a resumed search have other expectations and more draws, since its runs stay the same.
@@ -215,7 +224,7 @@ func readSearch(dirs []string) (*search.Record, error) {
 	return search.Merge(dirs, records, differenceOfSearches)
 }
 
-// NeedsLive reports whether the scenario, or some draw of its search, has commands or the kernel's TCP.
+// NeedsLive reports whether the scenario, or some draw of its search, has commands or the kernel's TCP, which sim lacks.
 func (s *Scenario) NeedsLive() bool {
 	var cases []*plan.Case
 	if s.parsed.Search == nil {
@@ -225,9 +234,8 @@ func (s *Scenario) NeedsLive() bool {
 	} else if space, err := search.New(s.parsed, results.Live); err == nil {
 		cases = casesOf(space)
 	} else {
-		// Whichever mode is taken, it names the fault. Live mode would not blame itself for it.
-		_, err = search.New(s.parsed, results.Sim)
-		return err != nil
+		// The file has a fault. Live mode names it, where sim might only say that it needs the kernel.
+		return true
 	}
 	return slices.ContainsFunc(cases, func(c *plan.Case) bool { return c.NeedsLive() != nil })
 }

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -183,6 +184,7 @@ func (d *decoder) readSearch(s *Search) {
 
 func (d *decoder) findRanges(s *Search, n *node, place Range) {
 	if isRange(n) {
+		place.Name = s.distinctName(place)
 		d.readRange(n, &place)
 		s.Ranges = append(s.Ranges, &place)
 		if len(s.Ranges) > maxRanges {
@@ -193,14 +195,23 @@ func (d *decoder) findRanges(s *Search, n *node, place Range) {
 	for i, item := range n.items {
 		inner := place
 		if n.kind == results.Mapping {
-			variable, _, _ := strings.Cut(place.Name, " ")
-			inner.Name = variable + " " + n.keys[i].text
+			inner.Name += "." + n.keys[i].text
 			inner.IsImpairment = place.IsImpairment || isImpairment(n.keys[i])
 		}
 		if d.err == nil {
 			d.findRanges(s, item, inner)
 		}
 	}
+}
+
+// distinctName adds a number if the same choice has a range of that name, as in a list of changes.
+func (s *Search) distinctName(r Range) string {
+	name := r.Name
+	isTaken := func(other *Range) bool { return other.Name == name && other.Choice == r.Choice }
+	for number := 2; slices.ContainsFunc(s.Ranges, isTaken); number++ {
+		name = fmt.Sprint(r.Name, " ", number)
+	}
+	return name
 }
 
 func isImpairment(key *node) bool { return slices.Contains(impairments, strings.ToLower(key.text)) }

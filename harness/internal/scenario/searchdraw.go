@@ -43,31 +43,35 @@ func (s *Search) Draw(p Point, overrides ...string) (Draw, error) {
 		root.set("expect", kept)
 	}
 	if written := root.get("sweep"); written == nil || written.kind == results.Mapping || written.isBlank() {
-		root.set("sweep", s.sweepAt(root, p))
+		root.set("sweep", s.sweepAt(p))
 	}
 	var err error
 	draw.Scenario, err = readFile(s.source, root, slices.Concat(s.overrides, overrides), s.files)
 	return draw, err
 }
 
-// sweepAt leaves out a variable that only other choices than the point's use.
-func (s *Search) sweepAt(root *node, p Point) *node {
-	sweep := sweepOf(root)
-	sweep.at = s.At
-	users := &node{items: []*node{root}}
-	hasCommands := root.get("commands") != nil
-	values := make([]*node, len(s.Variables))
-	for isGrowing := true; isGrowing; {
-		isGrowing = false
+// Used reports for each variable whether a point's scenario has it. One that only other choices use is not there.
+func (s *Search) Used(p Point) []bool {
+	users := &node{items: []*node{without(s.root, func(key string) bool { return strings.EqualFold(key, "search") })}}
+	hasCommands := s.root.get("commands") != nil
+	used := make([]bool, len(s.Variables))
+	for before := 0; before < len(users.items); {
+		before = len(users.items)
 		for i, v := range s.Variables {
-			if values[i] == nil && (hasCommands || mentions(users, v.Name)) {
-				values[i], isGrowing = s.valueAt(p, i), true
-				users.items = append(users.items, values[i])
+			if !used[i] && (hasCommands || mentions(users, v.Name)) {
+				used[i], users.items = true, append(users.items, v.Choices[p.Choices[i]].node)
 			}
 		}
 	}
-	for i, value := range values {
-		if value != nil {
+	return used
+}
+
+func (s *Search) sweepAt(p Point) *node {
+	sweep := sweepOf(s.root)
+	sweep.at = s.At
+	for i, isUsed := range s.Used(p) {
+		if isUsed {
+			value := s.valueAt(p, i)
 			sweep.set(s.Variables[i].Name, &node{at: value.at, kind: results.List, items: []*node{value}})
 		}
 	}

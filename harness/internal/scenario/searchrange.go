@@ -18,7 +18,7 @@ const logSpan = 10
 // Range is all values of a quantity between two ends, which are among them.
 type Range struct {
 	At Position
-	// Name is that of its variable, followed by its key if it stands in a mapping.
+	// Name is that of its variable, followed by the keys that lead to it, as in queue.target.
 	Name string
 	// Variable and Choice say which of the search's values has the range.
 	Variable, Choice int
@@ -153,7 +153,7 @@ func (r *Range) setEnds(from, to string) error {
 		}
 	}
 	isBareZero := func(q units.Quantity) bool { return q.Value == 0 && q.Unit == "" }
-	if lower.Unit != upper.Unit && !isBareZero(lower) && !isBareZero(upper) {
+	if !isSameUnit(lower.Unit, upper.Unit) && !isBareZero(lower) && !isBareZero(upper) {
 		return fmt.Errorf("has unlike units at its ends, %s and %s", from, to)
 	}
 	unit := cmp.Or(lower.Unit, upper.Unit)
@@ -176,4 +176,9 @@ func withValues(n *node, valueOf map[*node]string) *node {
 		n.items[i] = withValues(item, valueOf)
 	}
 	return n
+}
+
+// isSameUnit lets letter case pass only where it cannot be that of a prefix, as in mb and Mb.
+func isSameUnit(a, b string) bool {
+	return a == b || (strings.EqualFold(a, b) && !strings.ContainsAny(a[:1], "mM"))
 }

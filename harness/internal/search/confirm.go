@@ -11,7 +11,7 @@ const repeatsForRare = 10
 // standard is how much evidence a failure needs.
 type standard struct {
 	// least counts repeats, and leastIfFixed those of runs that draw no random number. More than one of
-	// these exposes a plug-in with random numbers of its own.
+	// these helps against a plug-in with random numbers of its own.
 	least, leastIfFixed, most int
 	// chance is that of believing, in one round, a failure whose mean lies right on the bound.
 	chance float64

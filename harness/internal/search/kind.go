@@ -42,9 +42,10 @@ func groupsOf(failures []*failure) (groups [][]*failure) {
 }
 
 func (s *shrinker) traitsOf(p scenario.Point) (traits []Trait) {
+	used := s.Used(p)
 	for i, v := range s.Variables {
 		switch c := p.Choices[i]; {
-		case c == s.plain.Choices[i]:
+		case c == s.plain.Choices[i] || !used[i]:
 		case v.Choices[c].IsQuantity:
 			traits = append(traits, Trait{i, anyQuantity})
 		default:
@@ -52,48 +53,92 @@ func (s *shrinker) traitsOf(p scenario.Point) (traits []Trait) {
 		}
 	}
 	for i, r := range s.Ranges {
-		if sign := cmp.Compare(p.Values[i], s.plain.Values[i]); sign != 0 && p.Has(r) {
+		if sign := cmp.Compare(p.Values[i], s.plain.Values[i]); sign != 0 && p.Has(r) && used[r.Variable] {
 			traits = append(traits, Trait{len(s.Variables) + i, sign})
 		}
 	}
 	return traits
 }
 
-// sortIntoKinds shrinks each failure of a group that lacks something which every kind so far needs.
+// sortIntoKinds shrinks each failure of a group that no kind so far explains.
 func (w *worker) sortIntoKinds(group []*failure) (kinds []Kind) {
 	s := &shrinker{worker: w, subject: group[0].subject, side: group[0].side}
 	s.choosePlain()
 	var doubtful []*failure
 	for _, f := range group {
-		if s.join(kinds, f) {
+		if s.joinExplaining(kinds, f) {
 			continue
 		}
-		kind, isSure := s.kindOf(f)
-		switch {
-		case w.isStopped():
-			return kinds
-		case isSure:
+		path := s.shrink(f.point)
+		if w.isStopped() || join(kinds, s.traitsOf(path[len(path)-1]), f) {
+			continue
+		}
+		if kind, isSure := s.kindOf(f, path); isSure {
 			kinds = withKind(kinds, kind)
-		default:
+		} else {
 			doubtful = append(doubtful, f)
 		}
 	}
 	for _, f := range doubtful {
-		if !s.join(kinds, f) {
+		if !w.isStopped() && !join(kinds, s.traitsOf(f.point), f) {
 			f.test.Outcome = Unconfirmed
 		}
 	}
 	return kinds
 }
 
-// join adds a failure to the first kind whose needs it has.
-func (s *shrinker) join(kinds []Kind, f *failure) bool {
-	traits := s.traitsOf(f.point)
+// join adds a failure to the first kind that needs only some of the traits.
+func join(kinds []Kind, traits []Trait, f *failure) bool {
 	i := slices.IndexFunc(kinds, func(k Kind) bool { return hasAll(traits, k.Needs) })
 	if i >= 0 {
 		kinds[i].Draws = append(kinds[i].Draws, f.draw)
 	}
 	return i >= 0
+}
+
+// joinExplaining adds a failure to a kind if its values of what that needs fail by themselves. To have the needs is not
+// enough: a draw with a trace of loss may fail for another reason than a kind that needs much.
+func (s *shrinker) joinExplaining(kinds []Kind, f *failure) bool {
+	traits := s.traitsOf(f.point)
+	for i := range kinds {
+		k := &kinds[i]
+		if !hasAll(traits, k.Needs) {
+			continue
+		}
+		reduced := s.reduced(f.point, k.Needs)
+		if !slices.ContainsFunc(k.failing, func(known scenario.Point) bool { return s.goesAsFar(reduced, known, k.Needs) }) {
+			if !s.fails(reduced) {
+				continue
+			}
+			k.failing = append(k.failing, reduced)
+		}
+		k.Draws = append(k.Draws, f.draw)
+		return true
+	}
+	return false
+}
+
+// reduced returns the plain point, with p's values where it has one of the traits.
+func (s *shrinker) reduced(p scenario.Point, traits []Trait) scenario.Point {
+	reduced := clone(s.plain)
+	for _, t := range traits {
+		if i := t.Axis - len(s.Variables); i >= 0 {
+			reduced.Values[i] = p.Values[i]
+		} else {
+			reduced.Choices[t.Axis] = p.Choices[t.Axis]
+		}
+	}
+	return reduced
+}
+
+// goesAsFar reports whether p is at least as far from plain as another point, in each of the traits that both have.
+func (s *shrinker) goesAsFar(p, other scenario.Point, traits []Trait) bool {
+	return !slices.ContainsFunc(traits, func(t Trait) bool {
+		if i := t.Axis - len(s.Variables); i >= 0 {
+			return cmp.Compare(p.Values[i], other.Values[i]) == -t.Value
+		}
+		return p.Choices[t.Axis] != other.Choices[t.Axis]
+	})
 }
 
 // withKind adds one. Of two that fail alike, one takes in the other if it needs only some of what that needs.
@@ -116,8 +161,8 @@ func withKind(kinds []Kind, added Kind) (all []Kind) {
 }
 
 // kindOf returns the plainest form of a failure that stands up on seeds which had no part in shrinking it.
-func (s *shrinker) kindOf(f *failure) (kind Kind, isSure bool) {
-	for i, point := range slices.Backward(s.shrink(f.point)) {
+func (s *shrinker) kindOf(f *failure, path []scenario.Point) (kind Kind, isSure bool) {
+	for i, point := range slices.Backward(path) {
 		seed := s.seedFor("report", f.draw, i)
 		o, isSure := s.weigh(point, s.subject, seed, toReport)
 		if !isSure || o.side != s.side {
@@ -135,6 +180,7 @@ func (s *shrinker) kindOf(f *failure) (kind Kind, isSure bool) {
 
 func (s *shrinker) newKind(draw int, point scenario.Point, o observation) Kind {
 	kind := Kind{Claim: s.claim, Case: s.label(), Side: s.side, Needs: s.traitsOf(point), Draws: []int{draw}, Position: s.positionOf(point)}
+	kind.failing = []scenario.Point{point}
 	axes := s.axes()
 	for i, v := range s.Variables {
 		if slices.ContainsFunc(kind.Needs, func(t Trait) bool { return axes[t.Axis].Variable == i }) {
@@ -166,7 +212,7 @@ func (s *Space) textOf(p scenario.Point, variable int) string {
 	var drawn []string
 	for i, r := range s.Ranges {
 		if r.Variable == variable && p.Has(r) {
-			drawn = append(drawn, strings.TrimPrefix(r.Name, s.Variables[variable].Name+" ")+" "+r.Text(p.Values[i]))
+			drawn = append(drawn, strings.TrimPrefix(r.Name, s.Variables[variable].Name+".")+" "+r.Text(p.Values[i]))
 		}
 	}
 	if drawn == nil {

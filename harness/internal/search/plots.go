@@ -38,7 +38,7 @@ func (r *Record) galleries() (galleries []*plots.Gallery) {
 		outcome := r.outcomeOf(&r.Draws[i])
 		whole.draws[outcome] = append(whole.draws[outcome], &r.Draws[i])
 	}
-	places := &plots.Gallery{Title: "Where the failures lie", Note: "Each plot has the two variables that best tell its failures from the draws that held."}
+	places := &plots.Gallery{Title: "Where the failures lie", Note: "Each plot has the two variables that best tell its failures from the draws that held, and only the draws that have both."}
 	failing := slices.DeleteFunc(r.tallies(), func(t *tally) bool { return len(t.draws[Failed]) == 0 })
 	for _, t := range failing[:min(len(failing), mostMaps)] {
 		found := slices.DeleteFunc(slices.Clone(r.Kinds), func(k Kind) bool { return k.Claim != t.claim || k.Case != t.label })

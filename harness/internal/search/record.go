@@ -110,6 +110,9 @@ type Kind struct {
 	Seen     string        `json:"seen"`
 	Position Position      `json:"position"`
 	Scenario results.Value `json:"scenario"`
+
+	// failing are points that are plain but for the needs.
+	failing []scenario.Point
 }
 
 // NewRecord returns that of a search which has not begun. A zero shard is the whole.
@@ -151,9 +154,12 @@ func (s *Space) axes() (axes []Axis) {
 	for _, r := range s.Ranges {
 		axis := Axis{Name: r.Name, Variable: r.Variable, IsLog: r.IsLog}
 		axis.Unit, _ = unitOf(r)
+		if strings.HasSuffix(axis.Unit, "bit") {
+			axis.Unit += "/s"
+		}
 		v := s.Variables[r.Variable]
 		if label := s.Value(withChoice(s.plainest(), r.Variable, r.Choice), r.Variable); label.Has(results.LabelKey) {
-			axis.Name = label.Name() + strings.TrimPrefix(r.Name, v.Name)
+			axis.Name = label.Name() + ": " + strings.TrimPrefix(r.Name, v.Name+".")
 		}
 		axes = append(axes, axis)
 	}
@@ -161,22 +167,27 @@ func (s *Space) axes() (axes []Axis) {
 }
 
 func (s *Space) positionOf(p scenario.Point) Position {
-	position := Position{}
+	position, used := Position{}, s.Used(p)
 	for i, c := range p.Choices {
-		position[i] = float64(c)
+		if used[i] {
+			position[i] = float64(c)
+		}
 	}
 	for i, r := range s.Ranges {
-		if _, size := unitOf(r); p.Has(r) {
+		if _, size := unitOf(r); p.Has(r) && used[r.Variable] {
 			position[len(s.Variables)+i] = tidy(p.Values[i] / size)
 		}
 	}
 	return position
 }
 
-// Values names those of a point's variables.
-func (s *Space) Values(p scenario.Point) (values []string) {
-	for i := range s.Variables {
-		values = append(values, s.textOf(p, i))
+// Values names those of a point's variables. One that it does not use is empty.
+func (s *Space) Values(p scenario.Point) []string {
+	values := make([]string, len(s.Variables))
+	for i, isUsed := range s.Used(p) {
+		if isUsed {
+			values[i] = s.textOf(p, i)
+		}
 	}
 	return values
 }

@@ -70,7 +70,7 @@ func (r *Record) lead() []string {
 	if held == len(r.Draws) && held > 0 && r.IsFinished && len(r.untested()) == 0 {
 		const missed = 0.05
 		extent := 100 * (1 - math.Pow(missed, 1/float64(held)))
-		text += fmt.Sprintf(" A fault in over %.2g%% of the space would show in 19 of 20 such searches.", extent)
+		text += fmt.Sprintf(" A fault that fails every run in %.2g%% of the space escapes at most 1 in 20 such searches.", extent)
 	}
 	return []string{text}
 }

@@ -78,6 +78,12 @@ func (s *shrinker) choosePlain() {
 			}
 		}
 	}
+	// Less is not always milder, as with the time between outages.
+	for i, r := range s.Ranges {
+		if s.plain.Has(r) && isLeastPlainest(r) {
+			neighbours = append(neighbours, withValue(s.plain, i, roundNear(r, 0.5, 0.2)), withValue(s.plain, i, roundNear(r, 0.9, 0.1)))
+		}
+	}
 	for _, p := range neighbours {
 		if o, _ := s.weighOnce(p); o.outcome == Held {
 			s.plain = p

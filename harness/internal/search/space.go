@@ -196,10 +196,10 @@ func (s *Space) Warnings() (warnings []string) {
 
 // Explain says in lines how each variable is drawn.
 func (s *Space) Explain() (lines []string) {
-	plainest := s.Values(s.Samples[0].Point)
+	var plainest []string
 	for i, axis := range s.axes() {
 		if i < len(s.Variables) {
-			plainest[i] = axis.Name + " " + plainest[i]
+			plainest = append(plainest, axis.Name+" "+s.textOf(s.plainest(), i))
 			if len(axis.Choices) > 1 || !slices.ContainsFunc(s.Ranges, func(r *scenario.Range) bool { return r.Variable == i }) {
 				lines = append(lines, fmt.Sprintf("search %s: one of %s", axis.Name, strings.Join(axis.Choices, ", ")))
 			}
