@@ -13,6 +13,7 @@ import (
 	"github.com/wale/wale/experiments"
 	"github.com/wale/wale/harness"
 	"github.com/wale/wale/harness/results"
+	"github.com/wale/wale/protocols/tcp"
 )
 
 // knownFailure is a claim of the search "robustness" that a protocol breaks where a variable has a value. docs/search.md lists them.
@@ -29,7 +30,6 @@ var knownFailures = []knownFailure{
 }
 
 func TestThePapersProtocolsFailOnlyWhereThatIsKnown(t *testing.T) {
-	t.Parallel()
 	text, err := experiments.Text("robustness")
 	require.NoError(t, err)
 	scenario, err := harness.Parse("robustness", text, "rate={from: 256kbit, to: 5Mbit}")
@@ -56,4 +56,28 @@ func TestThePapersProtocolsFailOnlyWhereThatIsKnown(t *testing.T) {
 		}
 	}
 	assert.Len(t, held, 7, "the slice must try each expectation, and that no run fails")
+}
+
+// creepingWindow is a congestion controller whose window fits the path for half a minute, and then grows to fill most of the buffer.
+type creepingWindow struct{ acks int }
+
+func (w *creepingWindow) Window() int    { return min(4+max(w.acks-4000, 0)/100, 60) }
+func (w *creepingWindow) OnAck(*tcp.Ack) { w.acks++ }
+func (*creepingWindow) OnLoss(tcp.Loss)  {}
+
+func TestTheBuiltInSearchCatchesAQueueThatGrows(t *testing.T) {
+	harness.RegisterProtocol(tcp.DefineController("test-creeping", "A growing window", func(tcp.Connection) tcp.Controller { return &creepingWindow{} }))
+	text, err := experiments.Text("robustness")
+	require.NoError(t, err)
+	scenario, err := harness.Parse("robustness", text,
+		"protocol=reno,test-creeping", "rate=3Mbit", "delay=5ms", "buffer=100p", "queue=droptail", "path=steady", "traffic=rival leaves,long call")
+	require.NoError(t, err)
+	report, err := harness.Search(t.Context(), scenario, 2, harness.Options{Mode: results.Sim, Out: t.TempDir()})
+	require.NoError(t, err)
+	t.Log(report)
+	draws := readFile(t, report.Dir, "draws.csv")
+	for _, claim := range []string{"A rival leaves no queue behind", "The queue does not creep up"} {
+		assert.Contains(t, draws, "test-creeping,"+claim+",failed")
+		assert.Contains(t, draws, "reno,"+claim+",held")
+	}
 }

@@ -39,7 +39,7 @@ func (r *SearchReport) Passed(strict bool) bool { return r.record.Passed(strict)
 
 // Search runs that many draws of the variables under the scenario's key "search", and shrinks those that fail.
 // A draw that fails is no error: see the report. If ctx ends first, Search returns a report of what it has, together with the error.
-// It keeps no captures or time series; Run gives those of a scenario that it has found.
+// It keeps no captures, events or time series; Run gives those of a scenario that it has found.
 func Search(ctx context.Context, s *Scenario, draws int, options Options) (*SearchReport, error) {
 	space, driver, err := prepareSearch(s.parsed, draws, &options)
 	if err != nil {
@@ -86,8 +86,8 @@ func prepareSearch(s *scenario.Scenario, draws int, options *Options) (*search.S
 		err = fmt.Errorf("cases: a search makes from 1 to %d draws", search.MostDraws)
 	case options.Shard.Of > draws:
 		err = fmt.Errorf("%d draws are too few for %d shards", draws, options.Shard.Of)
-	case options.Capture != CaptureOff:
-		err = errors.New("a search keeps no captures; run what it finds for those")
+	case options.Capture != CaptureOff || options.Events != "":
+		err = errors.New("a search keeps no captures and no events; run what it finds for those")
 	}
 	if err != nil {
 		return nil, nil, badInput(err)

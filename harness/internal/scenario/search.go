@@ -60,17 +60,24 @@ type Point struct {
 // Has reports whether the range is in one of the point's choices.
 func (p Point) Has(r *Range) bool { return p.Choices[r.Variable] == r.Choice }
 
-// PointAt returns a point for shares from 0 to 1, which it asks for in a fixed order.
+// PointAt returns a point for shares from 0 to 1, which it asks for in a fixed order. The ranges within
+// mappings come last, since a sequence spreads its first dimensions most evenly.
 func (s *Search) PointAt(share func() float64) Point {
 	p := Point{Choices: make([]int, len(s.Variables)), Values: make([]float64, len(s.Ranges))}
-	for i, r := range s.Ranges {
-		p.Values[i] = r.Quantile(share())
+	drawRanges := func(areInner bool) {
+		for i, r := range s.Ranges {
+			if isInner := r.node != s.Variables[r.Variable].Choices[r.Choice].node; isInner == areInner {
+				p.Values[i] = r.Quantile(share())
+			}
+		}
 	}
+	drawRanges(false)
 	for i, v := range s.Variables {
 		if len(v.Choices) > 1 {
 			p.Choices[i] = min(int(share()*float64(len(v.Choices))), len(v.Choices)-1)
 		}
 	}
+	drawRanges(true)
 	return p
 }
 

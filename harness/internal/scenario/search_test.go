@@ -70,7 +70,7 @@ func TestABadSearchIsRefusedWithItsPlace(t *testing.T) {
 		{"{x: [1, 2]}", "expect: [{name: n, metric: elapsed, case: {x: 3}, at_most: 1s}]", "f:6:47: case: unknown value of x"},
 	} {
 		_, err := scenario.Parse("f", withSearch(c[0], c[1]), nil)
-		assert.ErrorContains(t, err, c[2], c[0])
+		require.ErrorContains(t, err, c[2], c[0])
 	}
 	_, err := scenario.Parse("f", []byte("links: [{between: [a, b]}]\nflows: [{from: a, to: b, protocol: reno}]\nsearch: {x: [1, 2]}"), nil)
 	assert.ErrorContains(t, err, "f:3:10: search: nothing uses x")

@@ -51,7 +51,7 @@ func (r *Record) galleries() (galleries []*plots.Gallery) {
 		places = &plots.Gallery{Title: "Where the draws lie"}
 		addTo(places, r.mapOf("All draws", whole, nil))
 	}
-	shares := &plots.Gallery{Title: "The share of draws that failed, by variable"}
+	shares := &plots.Gallery{Title: "The share of draws that failed, by variable", Note: "A point stands for one value of a list, or for a sixth of the draws along a range."}
 	for axis := range r.Axes {
 		if len(whole.draws[Failed]) > 0 && len(r.Axes[axis].Choices) != 1 && len(shares.Plots) < mostMaps {
 			addTo(shares, r.sharesOf(whole, axis))

@@ -174,7 +174,8 @@ func (s *Space) positionOf(p scenario.Point) Position {
 		}
 	}
 	for i, r := range s.Ranges {
-		if _, size := unitOf(r); p.Has(r) && used[r.Variable] {
+		if p.Has(r) && used[r.Variable] {
+			_, size := unitOf(r)
 			position[len(s.Variables)+i] = tidy(p.Values[i] / size)
 		}
 	}
