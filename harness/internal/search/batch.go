@@ -76,6 +76,7 @@ func (b *batcher) do(ctx context.Context, tasks, runsEach int, task func(w *work
 	var waiting []coroutine
 	defer func() {
 		for _, c := range waiting {
+			c.next() // it may have got all its runs before the batch was cut short
 			c.stop()
 		}
 	}()

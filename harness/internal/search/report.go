@@ -96,11 +96,11 @@ func (r *Record) troubles() (troubles []string) {
 	if len(invalid) > 0 {
 		troubles = append(troubles, fmt.Sprintf("Points whose values do not go together (%d) were drawn again. The first: %s", len(invalid), invalid[0]))
 	}
+	if !r.IsFinished {
+		return append(troubles, fmt.Sprintf("The search is not finished. It has made %d of %d draws; go on with --resume.", len(r.Draws), len(r.numbers())))
+	}
 	for _, name := range r.untested() {
 		troubles = append(troubles, fmt.Sprintf("%q was tested in no draw.", name))
-	}
-	if !r.IsFinished {
-		troubles = append(troubles, fmt.Sprintf("The search is not finished. It has made %d of %d draws; go on with --resume.", len(r.Draws), len(r.numbers())))
 	}
 	return troubles
 }

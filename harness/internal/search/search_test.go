@@ -258,6 +258,7 @@ func TestResumingAndShardsGiveTheSameSearch(t *testing.T) {
 	cut, err := trySearch(ctx, plantedSpace, 40, options)
 	require.ErrorIs(t, err, context.Canceled)
 	assert.False(t, cut.Passed(false))
+	assert.Greater(t, len(testsOf(t, cut, "Arrives")), 15, "the draws that were done are reported")
 	journal := read(t, options.Out, "runs.jsonl")
 	require.NoError(t, os.WriteFile(filepath.Join(options.Out, "runs.jsonl"), []byte(journal[:len(journal)-9]), 0o666))
 	resumed := mustSearch(t, plantedSpace, 40, options)
