@@ -32,11 +32,12 @@ func (s *Scenario) Replay(run *results.Run) results.Value {
 	if faults := mergeFaults(c.Faults, run, at); faults != nil {
 		root.set("changes", faults)
 	}
-	if len(c.Commands) > 0 {
+	// A guest gets its run this way too, before anything is steered, and there wale set must work.
+	if len(c.Commands) > 0 && (run.WasSteered() || c.IsReplay) {
 		root.set("replay", scalar(at, "true"))
 	}
 	if c.Open || run.CutShort {
-		root.set("duration", scalar(at, fmt.Sprintf("%.0fs", math.Ceil(float64(max(run.Duration, run.Warmup+1))))))
+		root.set("duration", scalar(at, fmt.Sprintf("%.0fs", math.Ceil(max(float64(run.Duration), c.leastDuration().Seconds())))))
 	}
 
 	d.used = names{}
@@ -51,6 +52,24 @@ func (s *Scenario) Replay(run *results.Run) results.Value {
 		root.set("sweep", sweep)
 	}
 	return root.value()
+}
+
+// leastDuration has room for all that the case plans, which a run that was cut short may not have reached.
+func (c *Case) leastDuration() time.Duration {
+	least := c.Warmup + time.Second
+	for _, flow := range c.Flows {
+		least = max(least, flow.Start+time.Second)
+	}
+	for _, command := range c.Commands {
+		least = max(least, command.Start+time.Second)
+	}
+	for _, phase := range c.Phases {
+		least = max(least, phase.From+time.Second)
+		if !c.Open || phase.To < c.Duration {
+			least = max(least, phase.To)
+		}
+	}
+	return least
 }
 
 func (d *decoder) replayLink(written *node, link Link, c *Case, run *results.Run) *node {
