@@ -27,7 +27,7 @@ func (l *Link) SetRate(rate units.Rate) {
 			t.sentAt = sentAt
 		}
 		l.credit.fill(now, l.config.Rate)
-		l.offered = capacityMeter{bytes: l.Capacity(), since: now}
+		l.offered = capacityMeter{bytes: l.Capacity(), since: now, unlimitedUntil: l.unlimitedUntil()}
 		l.config.Rate, l.surplus = rate, 0
 	})
 }

@@ -32,7 +32,7 @@ type LinkUsage struct {
 	// Utilization is the fraction of Span that the transmitter was busy. With a trace, it is
 	// the fraction of Capacity that was used.
 	Utilization float64
-	// Capacity is the mean rate that the link offered; zero if it has no limit.
+	// Capacity is the mean rate that the link offered; zero if it had no limit for some of the Span.
 	Capacity units.Rate
 	// QueueMean and QueueStdDev are in packets, weighted by time.
 	QueueMean, QueueStdDev float64
@@ -84,6 +84,16 @@ func (l *Link) Capacity() float64 {
 type capacityMeter struct {
 	bytes float64
 	since units.Time
+	// unlimitedUntil is the end of the last stretch without a limit, before that change.
+	unlimitedUntil units.Time
+}
+
+// unlimitedUntil returns the last time at which the link had no limit, or zero.
+func (l *Link) unlimitedUntil() units.Time {
+	if now := l.network.clock.now; l.config.Rate == 0 && l.config.Trace == nil && now > l.offered.since {
+		return now
+	}
+	return l.offered.unlimitedUntil
 }
 
 // Usage returns how the link was used since time zero, or the last ResetUsage.
@@ -118,6 +128,9 @@ func (l *Link) UsageSince(w Watch) LinkUsage {
 		Span: span, Utilization: float64(totals.busy-w.totals.busy) / float64(span), Capacity: units.Rate(math.Round(8 * capacity / span.Seconds())),
 		QueueMean: mean, QueueStdDev: math.Sqrt(max((totals.queueSquaredTime-w.totals.queueSquaredTime)/float64(span)-mean*mean, 0)),
 		QueueMin: l.usage.least, QueueMax: l.usage.most,
+	}
+	if l.unlimitedUntil() > w.at {
+		usage.Capacity = 0
 	}
 	for _, e := range l.usage.earlier[w.extremes:] {
 		usage.QueueMin, usage.QueueMax = min(usage.QueueMin, e.least), max(usage.QueueMax, e.most)

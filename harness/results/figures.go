@@ -127,7 +127,7 @@ type Link struct {
 	To   string `json:"to"`
 	// Parallel counts, from 2, the links that join the same nodes as an earlier one.
 	Parallel int `json:"parallel,omitempty"`
-	// Rate is the mean that the link offered. It and Utilization are absent if it has no limit.
+	// Rate is the mean that the link offered. It is absent if the link had no limit for some of the time, and Utilization if it ends with none.
 	Rate units.Rate `json:"rate_bps,omitempty"`
 	// LongRunRate is what Rate tends to in an endless run, on a link that has sessions.
 	LongRunRate    units.Rate  `json:"long_run_rate_bps,omitempty"`

@@ -64,7 +64,12 @@ func rates() []Metric {
 	goodput := rate(func(f *results.Flow) *units.Rate { return f.Goodput })
 	throughput := rate(func(f *results.Flow) *units.Rate { return f.Throughput })
 	megabytes := total(func(f *results.Flow) float64 { return float64(f.BytesDelivered) / float64(units.MB) })
-	linkRate := atBottleneck(func(l *results.Link) float64 { return float64(l.Rate) / float64(units.Mbit) })
+	linkRate := func(s Subject) (float64, bool) {
+		if link := s.Bottleneck(); link != nil && link.Rate > 0 {
+			return float64(link.Rate) / float64(units.Mbit), true
+		}
+		return 0, false
+	}
 	ofTransfers := ofFlows("transfer_rate", "transfer rate", "mean transfer rate", Megabits, Higher, transferRate).needing(sizedFlow)
 	variation := ofFlows("transfer_rate_variation", "rate variation", "variation of the transfer rates", Percent, Lower, transferRateVariation).needing("two flows that have a size")
 	ofTransfers.CountsOnlyFinished, variation.CountsOnlyFinished = true, true
