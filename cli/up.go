@@ -63,6 +63,12 @@ func shellCommand() *cobra.Command {
 		Args:    cobra.MinimumNArgs(1),
 	}
 	pid := addPIDFlag(command)
+	command.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		if words := command.Flags().Args(); len(words) > 1 {
+			err = fmt.Errorf("%w; if it is for %s, put -- before that", err, words[1])
+		}
+		return command.Parent().FlagErrorFunc()(command, err)
+	})
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if command.ArgsLenAtDash() == 0 {
 			return usageError{errors.New("name the host before --, as in: wale shell client -- ping server")}

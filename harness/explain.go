@@ -101,6 +101,9 @@ func (s *Scenario) Explain() (string, error) {
 		c := first.Commands[i]
 		return fmt.Sprintf("command %s: on %s at %v: %s", c.Name, first.Nodes[c.Host], c.Start, c.Script)
 	})
+	each(len(first.Faults), func(i int) string {
+		return fmt.Sprintf("change at %v: %s", first.Faults[i].At, first.Faults[i].Written)
+	})
 	if g := first.Gateway; g != nil {
 		each(len(g.Forwards), func(i int) string {
 			if f := g.Forwards[i]; f.Alias() != "" {

@@ -69,6 +69,35 @@ func TestAFaultThatDoesNothingSaysSo(t *testing.T) {
 	}
 }
 
+func TestARunThatEndsBeforeAFaultSaysSo(t *testing.T) {
+	const short = `
+links: [{between: [a, b], rate: 1Mbit}]
+flows: [{from: a, to: b, protocol: reno, size: 20kB}]
+changes: [{at: 0s, heal: true}, {at: %s, partition: a}]`
+	require.Contains(t, simulate(t, fmt.Sprintf(short, "5s")).Results.Runs[0].Warnings[0], "{partition: a} at 5s never happened")
+	require.Empty(t, simulate(t, fmt.Sprintf(short, "50ms")).Results.Runs[0].Warnings)
+}
+
+func TestALinkThatHadNoLimitForAWhileHasNoMeanRate(t *testing.T) {
+	const limitedLate = `
+duration: 1s
+warmup: %s
+links: [{between: [a, b], changes: [{at: 800ms, rate: 1Mbit}]}]
+flows: [{from: a, to: b, protocol: {name: udp, rate: 2Mbit}}]`
+	report := simulate(t, fmt.Sprintf(limitedLate, "0s"))
+	require.Zero(t, report.Results.Runs[0].Links[0].Rate)
+	require.NotContains(t, report.String(), "More than the link carried")
+	require.EqualValues(t, 1e6, simulate(t, fmt.Sprintf(limitedLate, "800ms")).Results.Runs[0].Links[0].Rate)
+}
+
+func TestCheckListsTheFaults(t *testing.T) {
+	s, err := harness.Parse("test.yaml", []byte(star+"sweep: {cut: [c]}\nchanges: [{at: 5ms, partition: $cut}]"))
+	require.NoError(t, err)
+	explained, err := s.Explain()
+	require.NoError(t, err)
+	require.Contains(t, explained, "change at 5ms: {partition: c}\n")
+}
+
 func TestALossModelMatchesARangeOfPorts(t *testing.T) {
 	run := simulate(t, `
 duration: 1s

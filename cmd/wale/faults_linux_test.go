@@ -129,6 +129,31 @@ func TestAShellInsideACommandRunsOnTheOtherHost(t *testing.T) {
 	require.Regexp(t, `did you mean "eu"\?\nstatus 2`, printed)
 }
 
+func TestSetAndShellExplainANewcomersSlips(t *testing.T) {
+	_, printed := inMesh(t, `
+		wale set --link us,eu buffer=10p
+		wale shell eu ping -c 1 us || echo "status $?"`)
+	require.Contains(t, printed, "buffer does nothing")
+	require.Regexp(t, `(?s)if it is for ping, put -- before that.*status 2`, printed)
+}
+
+func TestAHostWithManyParallelLinks(t *testing.T) {
+	dir := liveFolder(t, "links: ["+strings.Repeat("{between: [a, b]}, ", 10)+`]
+commands: [{name: script, host: a, run: "wale set --link a,b,2 delay=1ms"}]`)
+	output, code := invoke(dir, "run", "s.yaml", "--out", "out", "--retries", "0")
+	require.Zero(t, code, output)
+	require.Contains(t, contentOf(t, dir, "out", "runs", "01-r1", "1-script.out"), "a → b (2): unlimited, delay 1ms")
+	require.NotContains(t, contentOf(t, dir, "out", "results.json"), "out of range")
+}
+
+func TestACommandThatNeverStartedDidNotOutliveTheRun(t *testing.T) {
+	dir := liveFolder(t, `
+links: [{between: [a, b]}]
+commands: [{host: a, run: "true"}, {host: b, run: "true", start: 9s, background: true}]`)
+	output, _ := invoke(dir, "run", "s.yaml", "--out", "out", "--retries", "0")
+	require.Contains(t, output, "never started")
+}
+
 func TestUpLetsItsOwnUserInUntilCtrlC(t *testing.T) {
 	output := offline(t, `
 		cat > mesh.yaml <<'END'`+mesh+`expect: [{name: Never, metric: elapsed, at_least: 1h}]

@@ -36,6 +36,7 @@ func TestSetRefusesWhatALinkCannotTake(t *testing.T) {
 		"dealy=1ms": `did you mean "delay"?`, "delay": "such as delay=80ms", "loss=2": "2%",
 		"--link=client,client": "choose from client,server", "--link=client,sever": `did you mean "server"?`, "--from=clint": `did you mean "client"?`,
 		"partition=sever": `did you mean "server"?`, "kill=nothing": `command "nothing"`, "heal=false": "can only be true",
+		"queue=codel": "queue cannot change during a run", "partiton=client": `did you mean "partition"?`,
 	} {
 		output, code := invoke(dir, "exec", "wale", "set", setting)
 		require.Equal(t, 2, code, output)

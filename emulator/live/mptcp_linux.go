@@ -1,6 +1,7 @@
 package live
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -52,7 +53,11 @@ func (h *Host) setUpMPTCP() {
 			if !addr.IsValid() || h.takesOnly(index) {
 				continue
 			}
-			if err := askPathManager(family, mptcpAddAddress, mptcpEndpoint(addr, d, flags)); err != nil {
+			err := askPathManager(family, mptcpAddAddress, mptcpEndpoint(addr, d, flags))
+			if errors.Is(err, unix.ERANGE) {
+				err = errors.New("the kernel takes no more addresses for it")
+			}
+			if err != nil {
 				h.run.tune(fmt.Sprintf("MPTCP over %s on %s and later interfaces", versionOf(addr), d.name), err)
 				break
 			}

@@ -3,6 +3,7 @@ package measure
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/scenario"
@@ -26,6 +27,23 @@ func (r *Run) scheduleFaults() {
 		}
 	})
 	timer.Set(units.At(faults[0].At))
+}
+
+// missedFaults warns of planned ones that the run did not live to see, since a test would pass without them.
+// The plan has warned of those beyond its duration.
+func (r *Run) missedFaults() []string {
+	applied := 0
+	for _, fault := range r.faults {
+		if !fault.Steered {
+			applied++
+		}
+	}
+	missed := r.planned.Faults[applied:]
+	if len(missed) == 0 || missed[0].At >= r.planned.Duration || r.err != nil {
+		return nil
+	}
+	end := r.Network.Clock().Now().Sub(0).Round(time.Millisecond)
+	return []string{fmt.Sprintf("the change %s at %v never happened, nor any after it, since the run was over at %v", missed[0].Written, missed[0].At, end)}
 }
 
 // SteerFault applies and records one that the scenario does not have. It says which of its parts do nothing, and why.

@@ -4,6 +4,7 @@ package measure
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/wale/wale/emulator"
 	"github.com/wale/wale/harness/internal/limit"
@@ -207,7 +208,7 @@ func (r *Run) Result() results.Run {
 	planned, end := r.planned, r.Network.Clock().Now()
 	result := Blank(planned)
 	result.Duration, result.DroppedRouting, result.Changes = seconds(end.Sub(0)), r.misrouted, r.steered
-	result.Faults, result.Warnings = r.faults, r.warnings
+	result.Faults, result.Warnings = r.faults, slices.Concat(r.warnings, r.missedFaults())
 	if r.err != nil {
 		result.Verdict, result.Reason = results.Failed, r.err.Error()
 	}

@@ -113,8 +113,13 @@ func (r *Report) commands() *table.Table {
 		verdictColumn,
 	}}
 	for i := range r.Runs {
+		// Older results have no time of any start.
+		hasStarts := slices.ContainsFunc(r.Runs[i].Commands, func(c results.Command) bool { return c.Start != nil })
 		for _, command := range r.Runs[i].Commands {
 			status := "outlived the run"
+			if hasStarts && command.Start == nil {
+				status = "never started"
+			}
 			if command.ExitStatus != nil {
 				status = strconv.Itoa(*command.ExitStatus)
 			}

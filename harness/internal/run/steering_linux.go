@@ -3,6 +3,7 @@ package run
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/steer"
@@ -158,6 +159,10 @@ func (s steering) change(directions []int, change scenario.Change) (warnings []s
 	}
 	for _, direction := range directions {
 		s.measured.Steer(direction, change)
+	}
+	hasRate := func(direction int) bool { return s.measured.Settings(direction).Rate > 0 }
+	if change.Written.Has("buffer") && !slices.ContainsFunc(directions, hasRate) {
+		return []string{"buffer does nothing, since nothing queues on a link without a rate"}
 	}
 	isIdle := true
 	for i, direction := range directions {

@@ -70,15 +70,17 @@ func (c *Case) ParseSteering(text string) (s Steering, err error) {
 	if err != nil {
 		return s, err
 	}
-	known := slices.Concat(keysOf(func(s *setting) bool { return s.change != nil }), faultKeys())
+	settable := slices.Concat(keysOf(func(s *setting) bool { return s.change != nil && s.change.plannedOnly == "" }), faultKeys())
 	ofLinks, ofNetwork := &node{at: n.at}, &node{at: n.at}
 	for i, key := range n.keys {
-		_, isSlip := spelling.Nearest(key.text, faultKeys())
+		setting := slices.IndexFunc(linkSettings, func(s *setting) bool { return strings.EqualFold(s.key, key.text) })
 		switch {
 		case isFaultKey(key.text):
 			ofNetwork.set(key.text, n.items[i])
-		case isSlip && !slices.Contains(known, strings.ToLower(key.text)):
-			return s, key.at.Errorf("%w", spelling.Unknown("key", key.text, known))
+		case setting >= 0 && linkSettings[setting].change == nil:
+			return s, key.at.Errorf("%s cannot change during a run; choose from %s", key.text, strings.Join(settable, ", "))
+		case setting < 0 && isSlipOfAFault(key.text):
+			return s, key.at.Errorf("%w", spelling.Unknown("key", key.text, settable))
 		default:
 			ofLinks.set(key.text, n.items[i])
 		}
@@ -100,6 +102,11 @@ func (c *Case) ParseSteering(text string) (s Steering, err error) {
 		err = r.err
 	}
 	return s, err
+}
+
+func isSlipOfAFault(key string) bool {
+	_, isSlip := spelling.Nearest(key, faultKeys())
+	return isSlip
 }
 
 // Healing returns the fault that ends all partitions.

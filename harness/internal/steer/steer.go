@@ -62,7 +62,12 @@ type Direction struct {
 	Queueing time.Duration
 }
 
-func (d Direction) String() string { return fmt.Sprintf("%s → %s: %s", d.From, d.To, d.Settings) }
+func (d Direction) String() string {
+	if d.Parallel > 0 {
+		return fmt.Sprintf("%s → %s (%d): %s", d.From, d.To, d.Parallel, d.Settings)
+	}
+	return fmt.Sprintf("%s → %s: %s", d.From, d.To, d.Settings)
+}
 
 // Command is one of the scenario's, and what it is doing.
 type Command struct {
