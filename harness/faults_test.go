@@ -87,7 +87,7 @@ flows: [{from: a, to: b, protocol: {name: udp, rate: 2Mbit}}]`
 	report := simulate(t, fmt.Sprintf(limitedLate, "0s"))
 	require.Zero(t, report.Results.Runs[0].Links[0].Rate)
 	require.NotContains(t, report.String(), "More than the link carried")
-	require.EqualValues(t, 1e6, simulate(t, fmt.Sprintf(limitedLate, "800ms")).Results.Runs[0].Links[0].Rate)
+	require.EqualValues(t, 1_000_000, simulate(t, fmt.Sprintf(limitedLate, "800ms")).Results.Runs[0].Links[0].Rate)
 }
 
 func TestCheckListsTheFaults(t *testing.T) {
