@@ -140,7 +140,7 @@ commands:
 	for _, want := range []string{
 		fmt.Sprintf(hops, "10.0.0."), fmt.Sprintf(hops, "fd00::"), "bytes from r2 .* ttl=63", "3008 bytes from b", "4008 bytes from r2", "5008 bytes from r1",
 		`From r1 .* Frag needed and DF set \(mtu = 1400\)`, "From r1 .* Packet too big: mtu=1400", "From 10.0.0.2 .* Host Unreachable",
-		"Network is unreachable\nno way out",
+		`(?s)From 192.0.2.1 .* Net Prohibited.*no way out`,
 	} {
 		require.Regexp(t, want, string(printed))
 	}

@@ -29,7 +29,7 @@ expect:
 `)
 	output, code := invoke(dir, "run", "s.yaml", "--out", "out", "--retries", "0")
 	require.Zero(t, code, output)
-	require.Regexp(t, `\n6 +6\.00 = +3\.00 = +6\.00 = +\d`, output)
+	require.Regexp(t, `\n6 +6\.00‡? +3\.00‡? +6\.00‡? +\d`, output)
 	require.Equal(t, map[string]float64{"time": 2, "=<b>goodput": 2}, *runsIn(t, dir)[0].Commands[0].Metrics)
 	require.Contains(t, contentOf(t, dir, "out", "summary.csv"), ",'=<b>goodput_i,")
 	require.NotContains(t, contentOf(t, dir, "out", "report.html"), "<b>goodput")

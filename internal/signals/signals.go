@@ -6,6 +6,7 @@ package signals
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
 	"slices"
@@ -80,7 +81,7 @@ func isBorrowed(s os.Signal) bool {
 // Handler is the context of the command's work. It ends with the first signal.
 type Handler struct {
 	context.Context
-	cancel    context.CancelFunc
+	cancel    context.CancelCauseFunc
 	received  chan os.Signal
 	first     atomic.Int64
 	isWatched atomic.Bool
@@ -98,7 +99,7 @@ type Responses struct {
 // Handle is called once, before any work.
 func Handle(responses Responses) *Handler {
 	h := &Handler{received: make(chan os.Signal, 4)}
-	h.Context, h.cancel = context.WithCancel(context.Background())
+	h.Context, h.cancel = context.WithCancelCause(context.Background())
 	KeepIgnored()
 	h.Heed(syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
 	go h.respond(responses)
@@ -135,7 +136,7 @@ func (h *Handler) respond(responses Responses) {
 		if !isFirst || !h.isWatched.Load() {
 			exit(responses.ExitCode(h.Signal()), responses.OnEnd)
 		}
-		h.cancel()
+		h.cancel(fmt.Errorf("%v signal received", s))
 		time.AfterFunc(slowAfter, func() { responses.OnSlow(s) })
 	}
 }

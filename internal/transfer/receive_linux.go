@@ -9,6 +9,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"syscall"
 	"time"
 
 	"github.com/wale/wale/units"
@@ -95,7 +96,14 @@ func (r *receiver) transfer(terms offer) (Result, error) {
 	})
 	from := netip.AddrPortFrom(addressOf(r.conn.RemoteAddr()).Addr(), terms.Port)
 	if terms.Carrier == overTCP {
-		r.start(func() error { return r.copyStream(from, sink) })
+		r.start(func() error {
+			err := r.copyStream(from, sink)
+			// This may come before the session hears of it.
+			if errors.Is(err, syscall.ECONNRESET) {
+				return fmt.Errorf("the sender went away: %w", err)
+			}
+			return err
+		})
 	} else if err := r.startEndpoint(terms, from, sink); err != nil {
 		return Result{}, err
 	}

@@ -20,7 +20,7 @@ var (
 	LeftOut     = table.Mark{Symbol: "†", Word: "runs-left-out", Meaning: "Degraded or failed runs are left out of this figure."}
 	Degraded    = table.Mark{Symbol: "‡", Word: "degraded", Meaning: "From degraded runs, as no faithful one exists. Do not trust it."}
 	Broken      = table.Mark{Symbol: "¶", Word: "command-failed", Meaning: "From runs in which a command failed, up to that moment."}
-	CutShort = table.Mark{Symbol: "#", Word: "cut-short", Meaning: "A run was cut short by an interruption, so this figure is from the time before that."}
+	CutShort    = table.Mark{Symbol: "#", Word: "cut-short", Meaning: "A run was cut short by an interruption, so this figure is from the time before that."}
 	AboveRate   = table.Mark{
 		Symbol: "§", Word: "above-link-rate",
 		Meaning: "More than the link carried in that time: a repair let data from before it be delivered. Measure for longer, or start later.",
