@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -108,10 +110,22 @@ func addShardFlag(command *cobra.Command, options *harness.Options, what string)
 	})
 }
 
+var looksLikeStretch = regexp.MustCompile(`^(\d[\d.]*\pL+\.\.|\.\.\d)[\d.]*\pL*$`)
+
 func addEventsFlag(command *cobra.Command, options *harness.Options, condition string) {
 	flags := command.Flags()
 	flags.StringVar(&options.Events, "events", "", condition+"write each drop, ACK and other event to events.csv; --events=2s..3s keeps that `STRETCH` of time")
 	flags.Lookup("events").NoOptDefVal = "all"
+	checkArgs := command.Args
+	command.Args = func(command *cobra.Command, args []string) error {
+		if i := slices.IndexFunc(args, looksLikeStretch.MatchString); i >= 0 && options.Events == "all" && command.ArgsLenAtDash() < 0 {
+			return fmt.Errorf("a stretch of time needs an equals sign: --events=%s", args[i])
+		}
+		if checkArgs == nil {
+			return nil
+		}
+		return checkArgs(command, args)
+	}
 }
 
 func addBPFFlag(command *cobra.Command, options *harness.Options) {

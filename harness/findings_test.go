@@ -305,5 +305,5 @@ links: [{between: [a, b], rate: 10Mbit, delay: 20ms, loss: 3%, reverse: {loss: 0
 flows: [{name: web, from: a, to: b, protocol: $p, size: 40kB, arrivals: 5/s, stop: 6s}]
 sweep: {p: [cubic, {label: udp, name: udp, rate: 10Mbit}]}
 report: {series: [], metrics: [transfer_rate]}`))
-	require.Regexp(t, `^Among the transfers that finished, udp has .* \(uncertain, as many transfers did not finish\)\. Some transfers did not finish: \d+ of \d+ with udp\.$`, lead)
+	require.Regexp(t, `^Among the transfers that finished, udp has .* \(uncertain, as many transfers did not finish\)\. Some transfers did not finish: \d+ of \d+ with udp\. With p = cubic, the flows were held back `, lead)
 }

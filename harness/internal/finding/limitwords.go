@@ -100,7 +100,7 @@ func sumUpLimits(limits []Limit) string {
 	if parts != nil {
 		exceptions = slices.Insert(exceptions, 0, "the limit for most of the time was "+words.List(parts))
 	}
-	return fmt.Sprintf("Of %d %s, %s. runs.csv has the shares of each.", len(limits), noun, strings.Join(exceptions, "; "))
+	return fmt.Sprintf("Of %d %s, %s.", len(limits), noun, strings.Join(exceptions, "; "))
 }
 
 // sharedSetting names the values that some limits have in common, and that tell them from others.
