@@ -110,12 +110,31 @@ func requireEventsAgree(t *testing.T, run results.Run, rows []csvRow) {
 	}
 }
 
+// requireSeriesAgree adds up the counts of the time series.
+func requireSeriesAgree(t *testing.T, report *harness.Report, rows []csvRow) {
+	t.Helper()
+	sum := func(file, column string) (total int) {
+		for _, row := range readRows(t, report.Dir, "runs", report.Results.Runs[0].ID, file) {
+			if row[column] != "" {
+				total += int(row.number(t, column))
+			}
+		}
+		return total
+	}
+	require.Len(t, rowsWith(rows, "event", "timeout"), sum("flows.csv", "timeouts"))
+	require.Len(t, rowsWith(rows, "event", "mark"), sum("links.csv", "marked"))
+	for cause := range dropsOfLink(results.Link{}) {
+		require.Len(t, rowsWith(rows, "event", "drop", "cause", cause), sum("links.csv", "dropped_"+cause), cause)
+	}
+}
+
 func TestEventsAgreeWithTheCountersAndChangeNoFigure(t *testing.T) {
 	random, seen := rand.New(rand.NewPCG(27, 1)), map[string]bool{}
 	for range 6 {
 		text := troubledNetwork(random)
 		report, rows := recordEvents(t, harness.Options{Events: "all"}, text)
 		requireEventsAgree(t, report.Results.Runs[0], rows)
+		requireSeriesAgree(t, report, rows)
 		require.Equal(t, simulate(t, text).Results.Runs, report.Results.Runs)
 		for _, row := range rows {
 			seen[row["event"]], seen[row["event"]+" "+row["cause"]] = true, true

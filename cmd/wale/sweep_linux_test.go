@@ -126,7 +126,7 @@ func TestCapturesStopBeforeTheyCostAFigure(t *testing.T) {
 		mkdir disk; mount -t tmpfs -o size=3m tmpfs disk
 		wale run s.yaml --mode sim --pcap headers --out disk/out
 		wale run s.yaml --mode sim --out whole > /dev/null
-		diff -r -x '*.pcap' whole/runs disk/out/runs && cmp whole/summary.csv disk/out/summary.csv && test -s disk/out/report.html && echo same`)
+		diff -r -x '*.pcap' -x '*.pcapng' whole/runs disk/out/runs && cmp whole/summary.csv disk/out/summary.csv && test -s disk/out/report.html && echo same`)
 	require.Regexp(t, `(?s)^warning: the captures may take about \d\dMB, and the disk has room for 1.\dMB.*the captures take 1.\dMB.*miss packets in 3 of the runs.*same`, output)
 }
 

@@ -24,12 +24,17 @@ type State struct {
 	// Flight and Window are in packets. Window is zero if it has none.
 	Flight, Window int
 	Cuts           Cuts
-	Timeouts       int
 }
 
 // Accountable is a sender that gives its State, which changes nothing.
 type Accountable interface {
 	Account() State
+}
+
+// TimeoutCounter is a sender that has a retransmission timer.
+type TimeoutCounter interface {
+	// Timeouts returns how often that has run out.
+	Timeouts() int
 }
 
 // Cuts remembers from what height losses have cut a window. The zero value has seen none.

@@ -4,7 +4,7 @@ import "github.com/wale/wale/internal/sending"
 
 // Account implements sending.Accountable.
 func (s *sender) Account() sending.State {
-	state := sending.State{Wait: sending.Opening, Cuts: s.cuts, Timeouts: s.timeouts + max(s.synsSent-1, 0)}
+	state := sending.State{Wait: sending.Opening, Cuts: s.cuts}
 	if s.controller == nil {
 		return state
 	}
@@ -24,6 +24,9 @@ func (s *sender) Account() sending.State {
 	}
 	return state
 }
+
+// Timeouts implements sending.TimeoutCounter.
+func (s *sender) Timeouts() int { return s.timeouts + max(s.synsSent-1, 0) }
 
 // noteCut takes the window from before the controller heard of a loss. One that steers through
 // a recovery itself gets its window back afterwards.

@@ -1,7 +1,6 @@
 package limit
 
 import (
-	"container/heap"
 	"math"
 	"time"
 
@@ -16,8 +15,8 @@ const (
 	samplesPerRTT = 4
 	leastGap      = 50 * time.Microsecond
 	// Later the gap is a part of its age, with more parts the more packets it has sent, so that samples cost a fixed share of the run's work.
-	// All flows also divide sharedParts among them.
-	fewestParts, sharedParts, mostParts, packetsPerPart = 8, 200, 400, 24
+	// The flows that are running also divide sharedParts among them.
+	fewestParts, sharedParts, mostParts, packetsPerPart = 4, 200, 400, 24
 	// A round is a round trip, but long enough for pacing and single packets to even out.
 	shortestRound  = 10 * time.Millisecond
 	packetsInRound = 10
@@ -46,10 +45,11 @@ type Flow interface {
 
 // Monitor runs the meters of a network on one timer, which keeps them out of the way of the packets' timers.
 type Monitor struct {
-	clock  *emulator.Clock
-	timer  *emulator.Timer
-	due    meterHeap
-	onLink map[*emulator.Link]*int
+	clock   *emulator.Clock
+	timer   *emulator.Timer
+	meters  emulator.Clock // has their timers, and follows the network's
+	running int64
+	onLink  map[*emulator.Link]*int
 }
 
 // NewMonitor returns one without meters.
@@ -61,8 +61,9 @@ func NewMonitor(clock *emulator.Clock) *Monitor {
 
 // Follow meters a flow of the scenario from a time on.
 func (m *Monitor) Follow(flow Flow, from units.Time) *Meter {
-	meter := &Meter{monitor: m, flow: flow, due: from, reported: causes}
-	heap.Push(&m.due, meter)
+	meter := &Meter{monitor: m, flow: flow, reported: causes}
+	meter.timer = m.meters.NewTimer(meter.wake)
+	meter.timer.Set(from)
 	m.timer.SetNoLaterThan(from)
 	return meter
 }
@@ -75,30 +76,8 @@ func (m *Monitor) Observe(flow Flow, from units.Time) *Meter {
 }
 
 func (m *Monitor) onTimer(now units.Time) {
-	for len(m.due) > 0 && m.due[0].due <= now {
-		m.due[0].wake(now)
-		if m.due[0].stage == ended {
-			heap.Pop(&m.due)
-		} else {
-			heap.Fix(&m.due, 0)
-		}
-	}
-	if len(m.due) > 0 {
-		m.timer.Set(m.due[0].due)
-	}
-}
-
-type meterHeap []*Meter
-
-func (h meterHeap) Len() int           { return len(h) }
-func (h meterHeap) Less(i, j int) bool { return h[i].due < h[j].due }
-func (h meterHeap) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *meterHeap) Push(meter any)    { *h = append(*h, meter.(*Meter)) }
-
-func (h *meterHeap) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+	m.meters.RunUntil(now)
+	m.timer.Set(m.meters.Next())
 }
 
 type stage uint8
@@ -116,7 +95,7 @@ type Meter struct {
 	flow    Flow
 	path    path
 	stage   stage
-	due     units.Time
+	timer   *emulator.Timer
 	began   units.Time
 	round   time.Duration
 	phase   float64 // of the gaps, which vary so that they keep in step with nothing
@@ -165,7 +144,8 @@ func (m *Meter) wake(now units.Time) {
 		m.sample(now)
 	case resting:
 		m.path.beginRound(now)
-		m.stage, m.due = sampling, now.Add(m.round)
+		m.stage = sampling
+		m.timer.Set(now.Add(m.round))
 	case ended:
 	}
 }
@@ -187,8 +167,9 @@ func (m *Meter) begin(now units.Time) {
 	m.path.sent.total, m.path.overflowed.total = m.evidence.Sent, m.overflowed
 	m.path.beginRound(now)
 	m.stage, m.began, m.sampledAt = sampling, now, now
+	m.monitor.running++
 	m.sizeRound()
-	m.due = now.Add(m.nextGap(now))
+	m.timer.Set(now.Add(m.nextGap(now)))
 }
 
 func (m *Meter) sizeRound() {
@@ -201,7 +182,7 @@ func (m *Meter) sizeRound() {
 }
 
 func (m *Meter) nextGap(now units.Time) time.Duration {
-	parts := min(fewestParts+sharedParts/int64(len(m.monitor.due))+m.evidence.Sent/packetsPerPart, mostParts)
+	parts := min(fewestParts+sharedParts/m.monitor.running+m.evidence.Sent/packetsPerPart, mostParts)
 	gap := max(m.evidence.BaseRTT/samplesPerRTT, leastGap, now.Sub(m.began)/time.Duration(parts))
 	_, m.phase = math.Modf(m.phase + math.Phi)
 	return time.Duration(float64(gap) * (0.5 + m.phase))
@@ -222,8 +203,8 @@ func (m *Meter) sample(now units.Time) {
 	m.sampledAt = now
 
 	gap := m.nextGap(now)
-	m.due = now.Add(gap)
 	if now.Sub(m.path.since) < m.round {
+		m.timer.Set(now.Add(gap))
 		return
 	}
 	m.endRound(now)
@@ -233,8 +214,10 @@ func (m *Meter) sample(now units.Time) {
 		m.flow.OnLimit(cause)
 	}
 	if gap > 2*m.round {
-		m.stage, m.due = resting, m.due.Add(-m.round)
+		m.stage = resting
+		gap -= m.round
 	}
+	m.timer.Set(now.Add(gap))
 }
 
 func (m *Meter) followDrops(now units.Time, e *Evidence) {
@@ -292,9 +275,13 @@ func (m *Meter) End() {
 		m.pending[m.hold] += now.Sub(m.sampledAt)
 		m.resolve()
 	}
+	if m.stage == sampling || m.stage == resting {
+		m.monitor.running--
+	}
 	for _, h := range m.path.hops {
 		*h.flows--
 	}
+	m.timer.Set(units.Never)
 	m.stage, m.path.hops = ended, nil
 }
 

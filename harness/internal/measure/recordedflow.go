@@ -95,8 +95,8 @@ func (s *recordedSender) Transmit(now units.Time, buf []byte) int {
 	sent, retransmitted := f.sent, f.retransmitted
 	size := s.Endpoint.Transmit(now, buf)
 
-	if f.account != nil {
-		for state := f.account.Account(); s.timeouts < state.Timeouts; s.timeouts++ {
+	if counter, ok := f.account.(sending.TimeoutCounter); ok {
+		for ; s.timeouts < counter.Timeouts(); s.timeouts++ {
 			c.add(s.withState(events.Event{At: c.now(), Kind: events.Timeout, Flow: f.planned.Name}))
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/wale/wale/harness/internal/passive"
 	"github.com/wale/wale/harness/internal/series"
 	"github.com/wale/wale/internal/histogram"
+	"github.com/wale/wale/internal/sending"
 	"github.com/wale/wale/protocols"
 	"github.com/wale/wale/units"
 )
@@ -110,8 +111,9 @@ func (s *sampler) onTimer(now units.Time) {
 // countTimeouts must not ask the kernel once the run has closed its sockets.
 func (s *sampler) countTimeouts(asksKernel bool) {
 	for i := range s.flows {
-		if f := s.flows[i].flow; f.account != nil && (asksKernel || !f.planned.Protocol.KernelSends()) {
-			f.timeouts = max(f.timeouts, f.account.Account().Timeouts)
+		f := s.flows[i].flow
+		if counter, ok := f.account.(sending.TimeoutCounter); ok && (asksKernel || !f.planned.Protocol.KernelSends()) {
+			f.timeouts = max(f.timeouts, counter.Timeouts())
 		}
 	}
 }

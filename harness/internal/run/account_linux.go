@@ -17,7 +17,7 @@ type kernelAccount struct {
 
 // Account implements sending.Accountable.
 func (k *kernelAccount) Account() sending.State {
-	info, err := unix.GetsockoptTCPInfo(k.sender.Descriptor(), unix.IPPROTO_TCP, unix.TCP_INFO)
+	info, err := k.read()
 	if err != nil {
 		return sending.State{}
 	}
@@ -26,7 +26,6 @@ func (k *kernelAccount) Account() sending.State {
 
 	state := sending.State{
 		Wait: sending.Controller, Repairing: info.Ca_state >= caRecovery, Flight: int(info.Unacked), Window: int(info.Snd_cwnd), Cuts: k.cuts,
-		Timeouts: int(info.Total_rto), // zero before Linux 6.7
 	}
 	segment := units.Bytes(info.Snd_mss)
 	switch {
@@ -38,6 +37,19 @@ func (k *kernelAccount) Account() sending.State {
 		state.Wait = sending.PeerWindow
 	}
 	return state
+}
+
+// Timeouts implements sending.TimeoutCounter. It is zero before Linux 6.7.
+func (k *kernelAccount) Timeouts() int {
+	info, err := k.read()
+	if err != nil {
+		return 0
+	}
+	return int(info.Total_rto)
+}
+
+func (k *kernelAccount) read() (*unix.TCPInfo, error) {
+	return unix.GetsockoptTCPInfo(k.sender.Descriptor(), unix.IPPROTO_TCP, unix.TCP_INFO)
 }
 
 // The kernel's tcp_ca_state is at least this while it repairs a loss.
