@@ -89,6 +89,22 @@ flows: [{from: a, to: b, protocol: {name: cubic, receive_window: 30kB}}]
 	}
 }
 
+func TestLimitedByFindsCausesInShortAndBrokenTransfers(t *testing.T) {
+	sharesIn := func(link, flow string) *results.LimitedBy {
+		text := fmt.Sprintf("duration: 10s\nlinks: [{between: [a, b], delay: 20ms, %s}]\nflows: [{from: a, to: b, %s}]", link, flow)
+		return simulate(t, text).Results.Runs[0].Flows[0].LimitedBy
+	}
+	require.Greater(t, sharesIn("rate: 1Gbit", "protocol: cubic, size: 1MB").Controller, 0.8, "slow start")
+	require.Greater(t, sharesIn("rate: 1Mbit, buffer: 100p", "protocol: cubic, size: 100kB").Link, 0.85, "all of it waits in the queue")
+	require.Greater(t, sharesIn("rate: 50Mbit, policer: {rate: 2Mbit, burst: 10kB}", "protocol: {name: udp, rate: 4Mbit}").Link, 0.9)
+	require.Greater(t, sharesIn("rate: 20Mbit, buffer: 3p", "protocol: newreno").Loss, 0.5, "a small buffer")
+	outage := sharesIn("rate: 20Mbit, changes: [{at: 2s, down: true}, {at: 6s, down: false}]", "protocol: {name: udp, rate: 1Mbit}")
+	require.InDelta(t, 0.4, outage.Link, 0.03)
+	require.InDelta(t, 0.6, outage.Application, 0.03)
+	// The first 50 ms lose the SYN, whose timer then takes a second.
+	require.Greater(t, sharesIn("rate: 20Mbit, loss: 100%, changes: [{at: 50ms, loss: 0%}]", "protocol: cubic, size: 10kB").Loss, 0.85)
+}
+
 func TestTheReportSaysWhatHeldAFlowBack(t *testing.T) {
 	said := func(link, flow string) string {
 		text := fmt.Sprintf("duration: 10s\nlinks: [{between: [a, b], rate: 20Mbit, delay: 20ms, %s}]\nflows: [{from: a, to: b, %s}]", link, flow)

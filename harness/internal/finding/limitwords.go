@@ -23,9 +23,18 @@ func TellLimits(limits []Limit) []string {
 	if len(limits) > mostNamed {
 		return []string{sumUpLimits(limits)}
 	}
-	sentences := make([]string, len(limits))
-	for i := range limits {
-		sentences[i] = limits[i].tell()
+	var sentences []string
+	for len(limits) > 0 {
+		setting := limits[0].Setting
+		var claims []string
+		for ; len(limits) > 0 && limits[0].Setting.Equals(setting); limits = limits[1:] {
+			claims = append(claims, limits[0].tell())
+		}
+		var condition string
+		if len(setting.Keys) > 0 {
+			condition = "with " + settingInWords(setting)
+		}
+		sentences = append(sentences, words.Title(condition, strings.Join(claims, "; "))+".")
 	}
 	return []string{strings.Join(sentences, " ")}
 }
@@ -43,10 +52,6 @@ func (l *Limit) subject() string {
 }
 
 func (l *Limit) tell() string {
-	var setting string
-	if len(l.Setting.Keys) > 0 {
-		setting = "with " + settingInWords(l.Setting)
-	}
 	var causes []string
 	var undecided float64
 	for _, share := range l.Shares {
@@ -61,17 +66,17 @@ func (l *Limit) tell() string {
 		}
 	}
 	if causes == nil {
-		return words.Title(setting, "the evidence does not decide what held "+l.subject()+" back.")
+		return "the evidence does not decide what held " + l.subject() + " back"
 	}
 	verb := " was"
 	if l.IsSeveral {
 		verb = " were"
 	}
-	sentence := words.Title(setting, l.subject()+verb+" held back "+words.List(causes))
+	claim := l.subject() + verb + " held back " + words.List(causes)
 	if undecided > 0 {
-		sentence += fmt.Sprintf("; for %.0f%% the evidence does not decide", undecided)
+		claim += fmt.Sprintf(" (for %.0f%%, the evidence does not decide)", undecided)
 	}
-	return sentence + "."
+	return claim
 }
 
 // sumUpLimits counts the main causes, and says where each applies if that is short.

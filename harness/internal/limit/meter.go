@@ -165,6 +165,7 @@ func (m *Meter) begin(now units.Time) {
 		m.path.hops = append(m.path.hops, h)
 	}
 	m.path.sent.total, m.path.overflowed.total = m.evidence.Sent, m.overflowed
+	m.owedSince, m.metDownAgain = 0, false // of the warm-up
 	m.path.beginRound(now)
 	m.stage, m.began, m.sampledAt = sampling, now, now
 	m.monitor.running++
@@ -224,7 +225,9 @@ func (m *Meter) followDrops(now units.Time, e *Evidence) {
 	if e.Delivered > m.evidence.Delivered && !m.metDownAgain {
 		m.drops.cutOff = false
 	}
-	if e.Retransmitted > m.evidence.Retransmitted || e.Flight == 0 {
+	// Data that still arrives well after a drop shows that nothing waits for it, as when it was a needless retransmission.
+	movesOn := e.Delivered > m.evidence.Delivered && m.sampledAt.Sub(m.owedSince) > 2*m.round
+	if e.Retransmitted > m.evidence.Retransmitted || e.Flight == 0 || movesOn {
 		m.owedSince = 0
 	}
 	m.metDownAgain = false
