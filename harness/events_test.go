@@ -170,9 +170,9 @@ func TestEventsTellTheCourseOfATransfer(t *testing.T) {
 	// In slow start, each ACK of a segment adds one to the window.
 	acks, sends := rowsWith(rows, "event", "ack", "flow", "'=sum")[1:], rowsWith(rows, "event", "send")
 	for i := range 5 {
-		require.EqualValues(t, 1448*i, sends[i].number(t, "seq_bytes"))
-		require.EqualValues(t, 1448*(i+1), acks[i].number(t, "ack_bytes"))
-		require.EqualValues(t, 3+i, acks[i].number(t, "window_packets"))
+		require.InDelta(t, 1448*i, sends[i].number(t, "seq_bytes"), 0)
+		require.InDelta(t, 1448*(i+1), acks[i].number(t, "ack_bytes"), 0)
+		require.InDelta(t, 3+i, acks[i].number(t, "window_packets"), 0)
 		require.InDelta(t, 1000*(acks[i].number(t, "time_s")-sends[i].number(t, "time_s")), acks[i].number(t, "rtt_ms"), 1e-4)
 	}
 
@@ -218,7 +218,7 @@ sweep: {loss: [0%, 1.5%], delay: [5ms], protocol: [reno, udp]}
 		require.Equal(t, run.Params.Get("protocol").Text, row["sweep_protocol"])
 		require.InDelta(t, map[string]float64{"0%": 0, "1.5%": 0.015}[row["loss"]], row.number(t, "loss_fraction"), 1e-12)
 		require.Equal(t, "0.005", row["delay_s"])
-		require.EqualValues(t, *flow.Goodput, row.number(t, "goodput_bps"))
+		require.InDelta(t, float64(*flow.Goodput), row.number(t, "goodput_bps"), 0)
 		require.InDelta(t, flow.LimitedBy.Link, row.number(t, "limited_by_link"), 1e-9)
 		require.Equal(t, flow.RTT == nil, row["rtt_p50_ms"] == "", "what was not measured is empty")
 	}

@@ -2,7 +2,6 @@ package harness_test
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -29,8 +28,9 @@ func plantLimits(random *rand.Rand) (path string, cases []plantedCase) {
 	packets := rate * rtt / 1500
 	tcp := func() string { return anyOf(random, "name: newreno", "name: reno, stack: modern", "name: cubic") }
 	anyTCP := func() string { return anyOf(random, tcp(), "name: bbr", "name: vegas") }
+	held := part * packets
 	// The square-root law gives the loss at which a window averages that part of the path.
-	loss := fmt.Sprintf("loss: %.3f%%", min(150/math.Pow(part*packets, 2), 4))
+	loss := fmt.Sprintf("loss: %.3f%%", min(150/(held*held), 4))
 	window := fmt.Sprintf("protocol: {%s, receive_window: %.0fB}", anyTCP(), max(part*rate*rtt, 6000))
 	bulk := "protocol: cubic"
 	return fmt.Sprintf("rate: %dMbit, delay: %.1fms", mbits, 500*rtt), []plantedCase{
@@ -46,7 +46,7 @@ func plantLimits(random *rand.Rand) (path string, cases []plantedCase) {
 		{cause: "window", flow: fmt.Sprintf("protocol: {%s, receive_window: 6kB}", tcp()), rival: bulk},
 		{cause: "application", flow: fmt.Sprintf("protocol: {%s}, chunks: {size: 5kB, every: %dms}", anyTCP(), 150+random.IntN(500))},
 		{cause: "application", flow: fmt.Sprintf("protocol: {name: udp, rate: %.0fkbit}", 1000*part*float64(mbits)), link: "loss: 3%"},
-		{cause: "controller", flow: fmt.Sprintf("protocol: {name: constant-window, window: %.0f}", max(part*packets, 2))},
+		{cause: "controller", flow: fmt.Sprintf("protocol: {name: constant-window, window: %.0f}", max(held, 2))},
 		{cause: "controller", flow: "protocol: {name: constant-window, window: 3}", rival: bulk},
 	}
 }
@@ -97,7 +97,13 @@ func TestLimitedByFindsCausesInShortAndBrokenTransfers(t *testing.T) {
 	require.Greater(t, sharesIn("rate: 1Gbit", "protocol: cubic, size: 1MB").Controller, 0.8, "slow start")
 	require.Greater(t, sharesIn("rate: 1Mbit, buffer: 100p", "protocol: cubic, size: 100kB").Link, 0.85, "all of it waits in the queue")
 	require.Greater(t, sharesIn("rate: 50Mbit, policer: {rate: 2Mbit, burst: 10kB}", "protocol: {name: udp, rate: 4Mbit}").Link, 0.9)
-	require.Greater(t, sharesIn("rate: 20Mbit, buffer: 3p", "protocol: newreno").Loss, 0.5, "a small buffer")
+	// With hardly any buffer, the window climbs from half of the path to all of it, and is under 90% for four fifths of that time.
+	sawtooth := simulate(t, `
+duration: 30s
+warmup: 10s
+links: [{between: [a, b], rate: 20Mbit, delay: 20ms, buffer: 3p}]
+flows: [{from: a, to: b, protocol: newreno}]`).Results.Runs[0].Flows[0].LimitedBy
+	require.InDelta(t, 0.8, sawtooth.Loss, 0.1)
 	outage := sharesIn("rate: 20Mbit, changes: [{at: 2s, down: true}, {at: 6s, down: false}]", "protocol: {name: udp, rate: 1Mbit}")
 	require.InDelta(t, 0.4, outage.Link, 0.03)
 	require.InDelta(t, 0.6, outage.Application, 0.03)

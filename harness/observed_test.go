@@ -143,8 +143,8 @@ commands:
 		dropped += row.number(t, "dropped_packets")
 		reordered += row.number(t, "reordered_packets")
 	}
-	assert.EqualValues(t, flow.Dropped(), dropped)
-	assert.EqualValues(t, *flow.Reordered, reordered)
+	assert.InDelta(t, flow.Dropped(), dropped, 0)
+	assert.InDelta(t, *flow.Reordered, reordered, 0)
 }
 
 func TestTCPOfProgramsAgreesWithIperfAndTshark(t *testing.T) {

@@ -35,7 +35,7 @@ func (s *sampler) track(t *traffic) {
 }
 
 func (t *trafficTrack) read() {
-	t.readings = append(t.readings, trafficReading{Totals: t.traffic.packets.Totals, delivered: t.delivered, dropped: t.drops.total(), waited: t.waited})
+	t.readings = append(t.readings, trafficReading{Totals: t.packets.Totals, delivered: t.delivered, dropped: t.drops.total(), waited: t.waited})
 }
 
 func (s *sampler) trafficSeries(times series.Column) (flows, rtts []series.Series) {
