@@ -1,6 +1,7 @@
 package report_test
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
@@ -10,9 +11,27 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-func leadOf(report *harness.Report) string {
+func wholeLeadOf(report *harness.Report) string {
 	lead, _, _ := strings.Cut(report.String(), "\n\n")
 	return strings.Join(strings.Fields(lead), " ")
+}
+
+var sentenceOfLimits = regexp.MustCompile(` (The flow|With|Of \d+ cases)([^.]|\.\d)*(held back|the limit for)[^.]*\.`)
+
+// leadOf leaves out what held the flows back.
+func leadOf(report *harness.Report) string {
+	return sentenceOfLimits.ReplaceAllString(wholeLeadOf(report), "")
+}
+
+func TestTheLeadSaysWhatHeldTheFlowsBack(t *testing.T) {
+	t.Parallel()
+	for want, overrides := range map[string][]string{
+		"The flow was held back by the application for 100% of the time.":                                                         nil,
+		"With rate = 20Mbit, the flow was held back by the link for 100% of the time.":                                            {"rate=1.2Mbit,20Mbit"},
+		"Of 6 cases, the limit for most of the time was the link in 3 (rate = 20Mbit) and the application in 3 (rate = 1.2Mbit).": {"rate=1.2Mbit,20Mbit", "delay=1ms,2ms,3ms"},
+	} {
+		require.Contains(t, wholeLeadOf(simulate(t, steady, overrides...)), want)
+	}
 }
 
 func TestAReportOpensWithWhoLeadsByHowMuchAndWhetherThatIsNoise(t *testing.T) {
