@@ -212,11 +212,12 @@ func (s *Scorecard) HTML() ([]byte, error) {
 // IndexEntry returns the Markdown for an index, beside which a folder has the Files and the Picture.
 func (s *Scorecard) IndexEntry(folder, picture string) string {
 	var out strings.Builder
-	for _, paragraph := range s.verdicts() {
-		fmt.Fprintf(&out, "- %s\n", table.EscapeMarkdown(paragraph))
+	fmt.Fprintf(&out, "Of %d criteria:\n\n", len(s.card.Criteria))
+	for i, column := range s.card.Columns {
+		fmt.Fprintf(&out, "- %s\n", table.EscapeMarkdown(tallyInWords(column, s.card.Verdict(i))))
 	}
 	fmt.Fprintf(&out, "\n%s\n\n", table.EscapeMarkdown(scorecardBasis))
 	fmt.Fprintf(&out, "![Each protocol's outcome on each criterion](%s/%s)\n\n", folder, picture)
-	fmt.Fprintf(&out, "[All figures, plots and scenarios](%s/%s)\n", folder, page.MarkdownFile)
+	fmt.Fprintf(&out, "[Where each is ruled out, and all figures](%s/%s)\n", folder, page.MarkdownFile)
 	return out.String()
 }

@@ -126,3 +126,16 @@ func (s *Scorecard) verdictInWords(column scorecard.Column, verdict scorecard.Ve
 	}
 	return text
 }
+
+func tallyInWords(column scorecard.Column, verdict scorecard.Verdict) string {
+	text := fmt.Sprintf("%s meets %d", column.Name, verdict.Met)
+	switch {
+	case column.IsControl:
+		return text + ". It is a control, which ignores congestion."
+	case verdict.Helped > 0:
+		return fmt.Sprintf("%s. Routers helped it in %d.", text, verdict.Helped)
+	case column.IsToldItsRate:
+		return text + ". It is told its rate, which others have to find."
+	}
+	return text + "."
+}
