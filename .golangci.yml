@@ -93,7 +93,7 @@ linters:
           files:
             - "**/harness/internal/**"
             - "**/harness/results/**"
-            - "!**/harness/internal/{scenario,plan,measure,store,run,machine,runfolder,bpf,steer,meter,summary,finding,view,plots,timeline,topology,page,scorepage,scorecard,report,chart,publish,search}/**"
+            - "!**/harness/internal/{scenario,plan,measure,store,run,vm,machine,runfolder,bpf,steer,meter,summary,finding,view,plots,timeline,topology,page,scorepage,scorecard,report,chart,publish,search}/**"
             - "!$test"
           deny:
             - &scenario { pkg: github.com/wale/wale/harness/internal/scenario$, desc: it belongs to the step "Read" in docs/architecture.md }
@@ -101,6 +101,7 @@ linters:
             - &measure { pkg: github.com/wale/wale/harness/internal/measure$, desc: it belongs to the step "Measure" in docs/architecture.md }
             - &store { pkg: github.com/wale/wale/harness/internal/store$, desc: it belongs to the step "Save" in docs/architecture.md }
             - &run { pkg: github.com/wale/wale/harness/internal/run$, desc: it belongs to the step "Run" in docs/architecture.md }
+            - &vm { pkg: github.com/wale/wale/harness/internal/vm, desc: it belongs to the step "Run" in docs/architecture.md }
             - &machine { pkg: github.com/wale/wale/harness/internal/machine$, desc: it belongs to the step "Run" in docs/architecture.md }
             - &runfolder { pkg: github.com/wale/wale/harness/internal/runfolder$, desc: it belongs to the step "Run" in docs/architecture.md }
             - &bpf { pkg: github.com/wale/wale/harness/internal/bpf$, desc: it belongs to the step "Run" in docs/architecture.md }
@@ -120,40 +121,40 @@ linters:
         harness-read:
           list-mode: lax
           files: ["**/harness/internal/scenario/**", "!$test"]
-          deny: [*plan, *measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
+          deny: [*plan, *measure, *store, *run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-plan:
           list-mode: lax
           files: ["**/harness/internal/plan/**", "!$test"]
-          deny: [*measure, *store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
+          deny: [*measure, *store, *run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-measure:
           list-mode: lax
           files: ["**/harness/internal/measure/**", "!$test"]
-          deny: [*store, *run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
+          deny: [*store, *run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-save:
           list-mode: lax
           files: ["**/harness/internal/store/**", "!$test"]
-          deny: [*run, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
+          deny: [*run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-run:
           list-mode: lax
-          files: ["**/harness/internal/{run,machine,runfolder,bpf,steer,meter}/**", "!$test"]
+          files: ["**/harness/internal/{run,vm,machine,runfolder,bpf,steer,meter}/**", "!$test"]
           deny: [*summary, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         # The steps from here on read nothing but a results folder, so they cannot plan, measure or run.
         harness-estimate:
           list-mode: lax
           files: ["**/harness/internal/summary/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
+          deny: [*plan, *measure, *run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *finding, *scorecard, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-find:
           list-mode: lax
           files: ["**/harness/internal/{finding,scorecard}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
+          deny: [*plan, *measure, *run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *view, *plots, *page, *report, *chart, *scorepage, *publish, *search]
         harness-show:
           list-mode: lax
           files: ["**/harness/internal/{view,plots,timeline,topology,page,report,chart}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *scorepage, *publish, *search]
+          deny: [*plan, *measure, *run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *scorepage, *publish, *search]
         harness-publish:
           list-mode: lax
           files: ["**/harness/internal/{publish,scorepage}/**", "!$test"]
-          deny: [*plan, *measure, *run, *machine, *runfolder, *bpf, *steer, *meter, *search]
+          deny: [*plan, *measure, *run, *vm, *machine, *runfolder, *bpf, *steer, *meter, *search]
         # wale fit's estimator runs no scenario itself, and its reader knows nothing of the estimator.
         harness-fit:
           list-mode: lax
