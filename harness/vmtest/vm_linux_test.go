@@ -240,3 +240,10 @@ func TestRefusalsComeBeforeAnyGuestAndGiveTheirReasons(t *testing.T) {
 	f.finish(withoutQEMU(f.inVMMode("run", "s.yaml", "--set", "p=reno", "--out", "out")), 0)
 	require.Empty(t, f.results().Environment.QEMU, "no run needed a guest")
 }
+
+func TestAGuestThatOverloadsItselfIsDegraded(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t, `{duration: 300ms, links: [{between: [a, b], rate: 10Gbit, delay: 1ms}], flows: [{from: a, to: b, protocol: linux-cubic}]}`)
+	f.finish(f.inVMMode("run", "s.yaml", "--out", "out", "--pcap", "off", "--strict"), 1)
+	require.Equal(t, results.Degraded, f.results().Runs[0].Verdict)
+}

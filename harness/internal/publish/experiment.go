@@ -19,6 +19,7 @@ import (
 	"github.com/wale/wale/harness/internal/scenario"
 	"github.com/wale/wale/harness/internal/summary"
 	"github.com/wale/wale/harness/internal/table"
+	"github.com/wale/wale/harness/results"
 )
 
 // agreement is how close live figures should be to those of sim.
@@ -115,7 +116,7 @@ func (e *Experiment) Tables() []*table.Table {
 			live = append(live, e.live.Comparison())
 		}
 		for _, t := range live {
-			t.Title += ", live"
+			t.Title += ", " + string(e.live.Mode)
 		}
 		tables = append(tables, live...)
 	}
@@ -149,5 +150,9 @@ func (e *Experiment) liveAgreement() string {
 	if compared == 0 {
 		return ""
 	}
-	return fmt.Sprintf("Live is within %g%% of sim in %d of %d values; the farthest is %.2f times sim (%s).", 100*agreement, near, compared, worst, where)
+	subject := "Live"
+	if e.live.Mode == results.VM {
+		subject = "vm mode"
+	}
+	return fmt.Sprintf("%s is within %g%% of sim in %d of %d values; the farthest is %.2f times sim (%s).", subject, 100*agreement, near, compared, worst, where)
 }
