@@ -1,4 +1,4 @@
-# Runs a scenario in vm mode, where a busy runner changes no figure. Copy this to .github/workflows/, and scenario.yaml
+# Runs a scenario in vm mode, where a busy runner degrades no run. Copy this to .github/workflows/, and scenario.yaml
 # to the top of your repository.
 name: wale in vm mode
 on: [push, pull_request]

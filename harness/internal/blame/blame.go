@@ -86,5 +86,5 @@ func WaysAround(run *results.Run, mode results.Mode) string {
 	case run.Outside || len(run.Forwards) > 0: // which vm mode refuses
 		return "If later packets will do, a scenario can say so with tolerance."
 	}
-	return "With --mode vm, no load on the machine can change a figure. If later packets will do, a scenario can say so with tolerance."
+	return "With --mode vm, no load on the machine can make a packet late. If later packets will do, a scenario can say so with tolerance."
 }
