@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wale/wale/harness"
+	"github.com/wale/wale/units"
 )
 
 // star has a packet every 10 ms from a to b, b to a and c to b, and no delay.
@@ -87,7 +88,7 @@ flows: [{from: a, to: b, protocol: {name: udp, rate: 2Mbit}}]`
 	report := simulate(t, fmt.Sprintf(limitedLate, "0s"))
 	require.Zero(t, report.Results.Runs[0].Links[0].Rate)
 	require.NotContains(t, report.String(), "More than the link carried")
-	require.EqualValues(t, 1_000_000, simulate(t, fmt.Sprintf(limitedLate, "800ms")).Results.Runs[0].Links[0].Rate)
+	require.Equal(t, units.Mbit, simulate(t, fmt.Sprintf(limitedLate, "800ms")).Results.Runs[0].Links[0].Rate)
 }
 
 func TestCheckListsTheFaults(t *testing.T) {

@@ -34,7 +34,7 @@ func (r *Report) defaultColumns() []scenario.Column {
 	if r.timesChunksThroughout() {
 		// Such flows get the goodput that they ask for, so it would only show ties.
 		chunkTime := metric.Named("chunk_completion")
-		names[slices.Index(names, chunkTime.Name)] = columns[0].Metric.Name
+		names[slices.Index(names, chunkTime.Name)] = columns[0].Name
 		columns[0].Metric, columns[1].Metric = chunkTime, chunkTime
 	}
 	if r.hasFlow(func(f results.Flow) bool { return f.Observed && f.Protocol == "udp" }) {

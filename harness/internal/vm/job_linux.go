@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -93,7 +94,8 @@ func (m *Machine) run(ctx context.Context, job *Job, printed io.Writer) error {
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
 	qemu := exec.CommandContext(ctx, m.qemuPath, qemuArguments(job)...)
-	qemu.Stdout, qemu.Stderr, qemu.ExtraFiles = printed, printed, append(files, box.Bell, box.Gate)
+	qemu.Stdout, qemu.Stderr = printed, printed
+	qemu.ExtraFiles = slices.Concat(files, []*os.File{box.Bell, box.Gate})
 	qemu.WaitDelay = time.Second // for the output of a script's child
 	// In a group of its own, QEMU does not take the terminal's Ctrl-C for itself.
 	qemu.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: unix.SIGKILL, Setpgid: true}
