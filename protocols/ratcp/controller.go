@@ -47,6 +47,8 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 		return
 	}
 	if ack.InRecovery {
+		// One ACK can undo a timeout and show a loss. The recovery then starts from the window before.
+		c.Cwnd = max(c.Cwnd, min(ack.Restore, c.rateWindow))
 		return
 	}
 	fast := ack.Modern && c.growsFast

@@ -151,3 +151,12 @@ func TestGrowthOnTheModernStack(t *testing.T) {
 		require.Equal(t, want, c.Window())
 	}
 }
+
+func TestALossThatComesWithAnUndoneTimeoutKeepsTheRateWindow(t *testing.T) {
+	c := start(50).tell(50)
+	c.OnLoss(tcp.Loss{Signal: tcp.Timeout, Flight: 50})
+	require.Equal(t, 1, c.Window())
+	c.OnAck(&tcp.Ack{Modern: true, Acked: 948, Restore: 50, InRecovery: true})
+	c.OnLoss(tcp.Loss{Signal: tcp.DuplicateAcks, Flight: 50})
+	require.Equal(t, 50, c.Window())
+}
