@@ -69,7 +69,7 @@ func compare(a, b *harness.Report, out string) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range comparison.Warnings {
+	for _, warning := range comparison.Warnings() {
 		warn(warning)
 	}
 	fmt.Print(comparison)

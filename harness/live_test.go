@@ -245,7 +245,7 @@ commands:
 sweep: {word: ['$(echo no); "quoted"']}
 `)
 	shown, sleeper := report.Results.Runs[0].Commands[0], report.Results.Runs[0].Commands[1]
-	require.Equal(t, "$(echo no); \"quoted\"\nclient\n10.0.0.2 server\nfd00::2 server\n1\n", readFile(t, report.Dir, shown.Output))
+	require.Equal(t, "$(echo no); \"quoted\"\nclient\n10.0.0.2 server\nfd00::2 server\n2\n", readFile(t, report.Dir, shown.Output))
 	require.Equal(t, "1-show.out", filepath.Base(shown.Output))
 	require.Zero(t, *shown.ExitStatus)
 	require.Nil(t, sleeper.ExitStatus)

@@ -22,7 +22,7 @@ type Report struct {
 	Strict bool
 
 	rendered  *report.Report
-	overrides []string
+	overrides *[]string // a slice would keep programs from comparing reports
 }
 
 func newReport(dir string, outcome *results.Results, overrides []string) (*Report, error) {
@@ -30,7 +30,7 @@ func newReport(dir string, outcome *results.Results, overrides []string) (*Repor
 	if err != nil {
 		return nil, err
 	}
-	return &Report{Dir: dir, Results: outcome, rendered: rendered, overrides: overrides}, nil
+	return &Report{Dir: dir, Results: outcome, rendered: rendered, overrides: &overrides}, nil
 }
 
 // Open reads a results folder. Each override is key=value, and shows the results with another
@@ -104,10 +104,9 @@ func saveReport(folder *store.Folder, outcome *results.Results, strict bool) (*R
 type Comparison struct {
 	// Strict has Save write a junit.xml that agrees with Passed(true).
 	Strict bool
-	// Warnings name the overrides of the second report that a comparison has no use for.
-	Warnings []string
 
 	rendered *report.Versus
+	a, b     *Report
 }
 
 // Compare matches the cases of two reports by their sweep values, and tests the expectations of b. For "versus: before", a is before.
@@ -116,8 +115,11 @@ func Compare(a, b *Report) (*Comparison, error) {
 	if err != nil {
 		return nil, badInput(err)
 	}
-	return &Comparison{Strict: b.Strict, Warnings: unusedInComparison(a, b), rendered: rendered}, nil
+	return &Comparison{Strict: b.Strict, rendered: rendered, a: a, b: b}, nil
 }
+
+// Warnings name the overrides of the second report that a comparison has no use for.
+func (c *Comparison) Warnings() []string { return unusedInComparison(c.a, c.b) }
 
 // String returns the table, for a terminal of 80 columns.
 func (c *Comparison) String() string { return c.rendered.Terminal() }

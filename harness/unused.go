@@ -67,7 +67,7 @@ func hasUnusedLive(papers []Paper) (asked bool) {
 
 // unusedInComparison returns the warnings for the overrides of b.
 func unusedInComparison(a, b *Report) (warnings []string) {
-	for _, override := range b.overrides {
+	for _, override := range *b.overrides {
 		unused := func(what, why string) {
 			warnings = append(warnings, fmt.Sprintf("--set %s: %s does nothing: %s", override, what, why))
 		}

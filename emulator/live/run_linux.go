@@ -32,8 +32,8 @@ type Config struct {
 	// keeps its schedule exactly. The kernel's TCP and programs have clocks of their own, so
 	// it has no effect on a run that has any.
 	Waits bool
-	// Tolerance decides which packets the report counts as too late.
-	Tolerance Tolerance
+	// Tolerance decides which packets the report counts as too late. Nil counts none.
+	Tolerance *Tolerance
 }
 
 // Run is one network, with its hosts, on its way through real time.

@@ -33,7 +33,7 @@ type delays struct {
 // note takes a packet that the host has sent or received.
 func (d *delays) note(h *Host, packet []byte, late time.Duration) {
 	d.all.Add(late)
-	tolerance := &h.run.config.Tolerance
+	tolerance := h.run.config.Tolerance
 	if late <= tolerance.Least || tolerance.Between == nil {
 		return
 	}

@@ -15,7 +15,7 @@ func TestKernelPlaysBothEnds(t *testing.T) {
 	definition := linux.Define("cubic")
 	require.Equal(t, "linux-cubic", definition.Name)
 	require.Equal(t, protocols.Protocol{
-		Transport: emulator.TCP, Kernel: protocols.KernelTCP{Algorithm: "cubic"}, MinPacketSize: 128,
+		Transport: emulator.TCP, Kernel: protocols.KernelTCP{Algorithm: "cubic"}, MinPacketSize: 128, Pauses: true,
 	}, protocoltest.Build(t, definition))
 }
 

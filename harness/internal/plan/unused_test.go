@@ -427,7 +427,8 @@ func TestOurOwnScenariosHaveNoUnusedKey(t *testing.T) {
 	for _, path := range examples {
 		text, err := os.ReadFile(path)
 		require.NoError(t, err)
-		if _, err := scenario.Parse(path, text, nil); err == nil { // some need a plug-in or a compiled object
+		// Some need a plug-in or a compiled object. A search's keys may be for other draws than this one.
+		if s, err := scenario.Parse(path, text, nil); err == nil && s.Search == nil {
 			check(path, text)
 		}
 	}

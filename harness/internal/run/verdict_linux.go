@@ -33,12 +33,12 @@ func tolerance(c *plan.Case, rtt time.Duration) time.Duration {
 func leastTolerance(c *plan.Case) time.Duration { return tolerance(c, c.ShortestRTT) }
 
 // toleranceOf takes the nodes in the order of the plan. A packet on no planned path, such as a router's, gets the least.
-func toleranceOf(c *plan.Case, nodes []*emulator.Node) live.Tolerance {
+func toleranceOf(c *plan.Case, nodes []*emulator.Node) *live.Tolerance {
 	indexes := map[*emulator.Node]int{}
 	for i, node := range nodes {
 		indexes[node] = i
 	}
-	return live.Tolerance{Least: leastTolerance(c), Between: func(host, peer *emulator.Node) time.Duration {
+	return &live.Tolerance{Least: leastTolerance(c), Between: func(host, peer *emulator.Node) time.Duration {
 		a, b := indexes[host], indexes[peer]
 		rtt, isPlanned := c.ShortestRTTs[[2]int{min(a, b), max(a, b)}]
 		if peer == nil || !isPlanned {
