@@ -34,7 +34,7 @@ type delays struct {
 func (d *delays) note(h *Host, packet []byte, late time.Duration) {
 	d.all.Add(late)
 	tolerance := h.run.config.Tolerance
-	if late <= tolerance.Least || tolerance.Between == nil {
+	if tolerance == nil || late <= tolerance.Least || tolerance.Between == nil {
 		return
 	}
 	peer := h.peerOf(packet)
