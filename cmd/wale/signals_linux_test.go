@@ -110,7 +110,8 @@ var stages = []stage{
 	{name: "doctor measures", script: "wale doctor", text: "live mode", isLive: true, status: 1},
 	{name: "exec reads a trace", script: "wale exec --trace silent touch ran", process: "reader of silent", isLive: true, isProgram: true},
 	{name: "exec waits for its server", script: "wale exec --server 'touch ready; sleep 999' touch ran", file: "ready", isLive: true, isProgram: true},
-	{name: "exec runs its program", script: "wale exec sh -c 'touch ready; sleep 999; touch ran'", file: "ready", isLive: true, isProgram: true},
+	// dash loses a SIGINT that comes while it starts a program, so this waits for the program itself.
+	{name: "exec runs its program", script: "wale exec sh -c 'sleep 999; touch ran'", process: "sleep\x00999", isLive: true, isProgram: true},
 	{
 		name: "exec drains", script: "wale exec --delay 2h bash -c 'echo > /dev/udp/server/9'", text: "waiting for what it left on its way",
 		isLive: true, isProgram: true, keepsStatus: true,

@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -203,6 +204,31 @@ func TestNoSteeringReachesAGuestAndNoQEMUOutlivesASIGKILL(t *testing.T) {
 		line, err := os.ReadFile("/proc/" + qemu + "/cmdline")
 		return errors.Is(err, os.ErrNotExist) || len(line) == 0
 	}, 5*time.Second, 10*time.Millisecond)
+}
+
+// SIGIO wakes QEMU's main thread, as a busy machine does at odd moments. Thousands a second shift the clock of any guest that they can.
+func TestAGuestsClockDoesNotHangOnWhenQEMUsThreadsRun(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t, `{duration: 2s, links: [{between: [a, b], rate: 5Mbit, delay: 10ms, loss: 1%}], flows: [{from: a, to: b, protocol: linux-reno}]}`)
+	f.finish(f.inVMMode("run", "s.yaml", "--out", "quiet"), 0)
+
+	cmd := f.inVMMode("run", "s.yaml", "--out", "woken")
+	require.NoError(t, cmd.Start())
+	var qemu *os.Process
+	require.Eventually(t, func() bool {
+		id := guestOf(cmd.Process.Pid)
+		// Before it has a thread for the processor, QEMU may die of the signal.
+		if threads, _ := os.ReadDir("/proc/" + id + "/task"); len(threads) > 2 {
+			number, _ := strconv.Atoi(id)
+			qemu, _ = os.FindProcess(number)
+		}
+		return qemu != nil
+	}, time.Minute, 20*time.Millisecond)
+	for qemu.Signal(syscall.SIGIO) == nil {
+		_ = syscall.Nanosleep(&syscall.Timespec{Nsec: 50_000}, nil)
+	}
+	require.NoError(t, cmd.Wait())
+	require.True(t, f.content("quiet/runs/01-r1/a.pcap") == f.content("woken/runs/01-r1/a.pcap"), "the captures differ") //nolint:testifylint // too long to print
 }
 
 // guestOf returns the ID of a process's QEMU, or nothing.

@@ -55,7 +55,9 @@ func qemuArguments(job *Job) []string {
 		"-machine", "microvm,acpi=off,rtc=on,pit=on,pic=on,memory-backend=memory", "-cpu", processor, "-smp", "1",
 		"-m", memory, "-object", "memory-backend-file,id=memory,share=on,size=" + memory + ",mem-path=" + descriptor(memoryFD),
 		// An instruction takes a nanosecond, and an idle guest's clock jumps to its next timer.
-		"-accel", "tcg", "-icount", "shift=0,sleep=off",
+		// QEMU's main thread makes that jump. Only while QEMU records does it wait until the processor's thread has
+		// counted its last instructions; otherwise they are now and then added twice. The recording itself is of no use.
+		"-accel", "tcg", "-icount", "shift=0,sleep=off,rr=record,rrfile=/dev/null",
 		"-seed", fmt.Sprint(uint64(job.Seed)), "-rtc", "clock=vm,base=" + job.Date.UTC().Format("2006-01-02T"+time.TimeOnly),
 		"-kernel", descriptor(kernelFD), "-initrd", descriptor(initramfsFD), "-append", kernelArguments(),
 		"-serial", "file:" + descriptor(1),
