@@ -17,6 +17,8 @@ type rack struct {
 	minRTT time.Duration // zero is unknown
 	fack   units.Bytes   // the end of the highest data known to have arrived
 	timer  units.Time
+	// At the last search, no transmission after overtaken and before searchedTo was in the network.
+	overtaken, searchedTo int
 
 	reorders   bool
 	widenings  int
@@ -66,16 +68,31 @@ func (k *rack) window(repairing bool, heldCount int, srtt time.Duration) time.Du
 	return min(time.Duration(1+k.widenings)*k.minRTT/4, srtt)
 }
 
-// detect returns the data that it finds lost, and sets the timer for the next that may be.
+// detect returns the data that it finds lost, and sets the timer for when all else that was overtaken will be.
 func (k *rack) detect(now units.Time, q *rtxQueue, window time.Duration) (found units.Bytes) {
 	k.timer = units.Never
 	for number, r := q.oldest(); r != nil && r.serial < k.newest; number, r = q.oldest() {
-		if due := r.sentAt.Add(k.rtt + window); due > now {
-			k.timer = due
+		if r.sentAt.Add(k.rtt+window) > now {
+			k.timer = k.lastOvertaken(q, r).sentAt.Add(k.rtt + window)
 			break
 		}
 		found += units.Bytes(r.size)
 		q.lose(number)
 	}
 	return found
+}
+
+// lastOvertaken returns the latest segment in the network that was sent before the newest to arrive. There is at least the oldest.
+func (k *rack) lastOvertaken(q *rtxQueue, oldest *record) *record {
+	for serial := k.newest - 1; serial > oldest.serial; serial-- {
+		if serial < k.searchedTo {
+			serial = max(min(serial, k.overtaken), oldest.serial)
+		}
+		if _, r := q.inNetworkAs(serial); r != nil {
+			k.overtaken, k.searchedTo = serial, k.newest
+			return r
+		}
+	}
+	k.overtaken, k.searchedTo = oldest.serial, k.newest
+	return oldest
 }

@@ -20,6 +20,15 @@ func TestOneSACKShowsALossAfterTheReorderingWindow(t *testing.T) {
 	l.expect(225, "0")
 }
 
+// With a timer for each, the second loss would free a place in the window that the first has just set, and so on for a burst.
+func TestOneTimerWaitsForAllThatWasOvertaken(t *testing.T) {
+	l, _ := fillModern(t)
+	l.give(200, ack(1000), "8000 9000")
+	l.give(210, ack(8000), segments(10_000, 24_000))
+	l.give(310, sack(8000, 11_000, 12_000), "24000")
+	l.expect(210+100+25, "8000")
+}
+
 func TestOnAPathThatReordersThreeSACKsAreNoLoss(t *testing.T) {
 	l, s := fillModern(t)
 	l.give(200, sack(0, 1000, 2000), "8000")

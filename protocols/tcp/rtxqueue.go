@@ -147,14 +147,23 @@ func (q *rtxQueue) skipSacked(number int) int {
 // oldest returns the segment that has been in the network the longest, or nil.
 func (q *rtxQueue) oldest() (number int, r *record) {
 	for ; q.sent.Len() > 0; q.firstSerial++ {
-		number = *q.sent.At(0)
-		r = q.at(number)
-		if r != nil && r.state == inNetwork && r.serial == q.firstSerial {
+		number, r = q.inNetworkAs(q.firstSerial)
+		if r != nil {
 			return number, r
 		}
 		q.sent.Pop()
 	}
 	return 0, nil
+}
+
+// inNetworkAs returns the segment of a transmission, or nil if it has since arrived, been lost or been sent again.
+func (q *rtxQueue) inNetworkAs(serial int) (number int, r *record) {
+	number = *q.sent.At(serial - q.firstSerial)
+	r = q.at(number)
+	if r == nil || r.state != inNetwork || r.serial != serial {
+		return 0, nil
+	}
+	return number, r
 }
 
 func (q *rtxQueue) lose(number int) {

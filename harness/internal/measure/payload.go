@@ -21,11 +21,19 @@ var pattern = sync.OnceValue(func() []byte {
 })
 
 // payload is a flow's stream: the pattern for ever, from a place of its own.
-type payload struct{ shift units.Bytes }
+type payload struct {
+	letters []byte
+	shift   units.Bytes
+}
+
+// newPayload comes before the run, since making the pattern would hold up its first data.
+func newPayload(flow int) *payload {
+	return &payload{letters: pattern(), shift: units.Bytes(flow) * 7919}
+}
 
 // from returns the stream from offset to where the pattern starts over.
 func (p *payload) from(offset units.Bytes) []byte {
-	return pattern()[uint64(offset+p.shift)%patternSize:]
+	return p.letters[uint64(offset+p.shift)%patternSize:]
 }
 
 func (p *payload) fill(dst []byte, offset units.Bytes) {

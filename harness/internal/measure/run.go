@@ -78,7 +78,7 @@ func NewRun(planned plan.Run, bytes Payload, recording Recording, onGrow func(un
 	for i := range planned.Flows {
 		f := &Flow{run: r, planned: &planned.Flows[i], warm: warm, size: planned.Flows[i].Size, isData: planned.Flows[i].Protocol.IsData}
 		if bytes == RealPayload {
-			f.payload = &payload{shift: units.Bytes(i) * 7919}
+			f.payload = newPayload(i)
 		}
 		if f.planned.Chunks.Size > 0 {
 			f.chunks = &chunkMeter{demand: &f.planned.Demand}
