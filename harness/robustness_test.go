@@ -23,10 +23,10 @@ var knownFailures = []knownFailure{
 	{"sstp", "Gets half of Reno's goodput", "path", "rate step"},
 	{"sstp", "Loses few packets", "path", "rate step"},
 	{"sstp", "Loses few packets", "traffic", "long call"},
-	{"sstp", "Queues little more than Reno", "path", "rate step"},
-	{"sstp", "Queues little more than Reno", "traffic", "rival leaves"},
+	{"sstp", "Has little more delay than Reno", "path", "rate step"},
+	{"sstp", "Has little more delay than Reno", "traffic", "rival leaves"},
 	{"ratcp", "Loses few packets", "path", "policer"},
-	{"ratcp", "Queues little more than Reno", "traffic", "several"},
+	{"ratcp", "Has little more delay than Reno", "traffic", "several"},
 }
 
 func TestThePapersProtocolsFailOnlyWhereThatIsKnown(t *testing.T) {

@@ -50,8 +50,8 @@ search:
       flows:
         - {name: tested, from: server, to: client, protocol: $protocol}
         - {name: rival, from: server, to: client, protocol: cubic, start: 30s, stop: 60s}
-        - {name: early, from: server, to: client, protocol: ping, start: 15s, stop: 30s}
-        - {name: late, from: server, to: client, protocol: ping, start: 90s}
+        - {name: early, from: server, to: client, protocol: ping, packet_size: 64, start: 15s, stop: 30s}
+        - {name: late, from: server, to: client, protocol: ping, packet_size: 64, start: 90s}
     - label: long call
       duration: 300s
       warmup: 15s
@@ -59,8 +59,8 @@ search:
       flows:
         - {name: tested, from: server, to: client, protocol: $protocol}
         - {name: call, from: server, to: client, protocol: {name: udp, rate: 64kbit}, packet_size: 200}
-        - {name: early, from: server, to: client, protocol: ping, start: 15s, stop: 30s}
-        - {name: late, from: server, to: client, protocol: ping, start: 240s}
+        - {name: early, from: server, to: client, protocol: ping, packet_size: 64, start: 15s, stop: 30s}
+        - {name: late, from: server, to: client, protocol: ping, packet_size: 64, start: 240s}
 
 # The bounds mark a collapse, not a weakness.
 expect:
@@ -70,8 +70,8 @@ expect:
   - {name: Shares fairly, metric: jain, phase: end, case: {traffic: several}, versus: {protocol: reno}, at_least: 0.8}
   # Where Reno loses next to nothing, this allows one packet in ten.
   - {name: Loses few packets, metric: efficiency, flow: tested, phase: end, versus: {protocol: reno}, at_least: 0.9}
-  # A buffer that is always full gives 4/3 of Reno's mean RTT.
-  - {name: Queues little more than Reno, metric: rtt_p50, flow: tested, versus: {protocol: reno}, at_most: 1.5}
+  # A buffer that is always full gives 4/3 of Reno's mean RTT. Waiting for a delayed ACK counts too.
+  - {name: Has little more delay than Reno, metric: rtt_p50, flow: tested, versus: {protocol: reno}, at_most: 1.5}
   # Reno's own RTT swings by a factor of two, and by a little more in a window of a few packets.
   - {name: A rival leaves no queue behind, metric: rtt_p50, flow: late, versus_flow: early, case: {traffic: rival leaves}, at_most: 2.5}
   - {name: The queue does not creep up, metric: rtt_p50, flow: late, versus_flow: early, case: {traffic: long call}, at_most: 2.5}

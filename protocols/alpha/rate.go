@@ -42,12 +42,13 @@ type rateControl struct {
 // open takes the first values from the opening exchange.
 func (c *rateControl) open(echo *control, rtt time.Duration) {
 	c.baseRTT = rtt
-	c.learnPath(echo, rtt)
+	c.learnPath(echo, rtt, longestGap)
 	c.alpha = c.firstAlpha
 	c.setRate(cmp.Or(c.config.initialRate, c.share/4))
 }
 
-func (c *rateControl) learnPath(echo *control, rtt time.Duration) {
+// learnPath hears an echo, and how long ago the one before came.
+func (c *rateControl) learnPath(echo *control, rtt, waited time.Duration) {
 	packetBits := units.PacketRate(c.packetSize * 8)
 	if link := units.PacketRate(echo.rate) / packetBits; link != c.link && c.link > 0 && !c.config.noFollowing {
 		c.rate *= link / c.link
@@ -56,7 +57,8 @@ func (c *rateControl) learnPath(echo *control, rtt time.Duration) {
 	c.baseRTT = min(c.baseRTT, rtt)
 	// At most one control packet per data packet of the fair share: else many flows, or a
 	// very short path, would fill the link with control packets.
-	c.interval = cmp.Or(c.config.interval, max(c.baseRTT/intervalsPerRTT, gapAt(c.share)))
+	// It grows no faster than time passes, or the echoes that a stall has held would put the next control packet off for seconds.
+	c.interval = cmp.Or(c.config.interval, max(c.baseRTT/intervalsPerRTT, min(gapAt(c.share), c.interval+waited)))
 	// This inverts the queue's peak, α(√(2Q_h/α) + τ + Δ)², at Q_goal. It follows Δ, because
 	// flows converge to equal rates only if they agree on the step and the floor of α.
 	headroom := max(math.Sqrt(float64(echo.goal))-math.Sqrt(2*float64(echo.high)), 0.1)

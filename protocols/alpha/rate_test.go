@@ -48,15 +48,24 @@ func TestDefaultsFollowFromThePath(t *testing.T) {
 
 func TestIntervalIsAtLeastOnePacketOfTheShare(t *testing.T) {
 	law := opened(config{})
-	law.learnPath(&control{rate: linkRate, share: linkRate / 20}, 40*ms)
+	law.learnPath(&control{rate: linkRate, share: linkRate / 20}, 40*ms, 40*ms)
 	require.Equal(t, 20*ms, law.interval)
+}
+
+func TestEchoesThatAStallHasHeldDoNotPutTheNextControlPacketOff(t *testing.T) {
+	law := opened(config{})
+	before := law.interval
+	for range 20 {
+		law.learnPath(&control{rate: linkRate / 1000, share: linkRate / 10_000}, 800*ms, ms/10)
+	}
+	require.Equal(t, before+2*ms, law.interval)
 }
 
 func TestEarlyAndLateFlowsAgreeOnTheStepOfAlpha(t *testing.T) {
 	crowded := advertised(control{})
 	crowded.share /= 20
 	early, late := opened(config{}), &rateControl{packetSize: packetSize}
-	early.learnPath(&crowded, 40*ms)
+	early.learnPath(&crowded, 40*ms, 40*ms)
 	late.open(&crowded, 40*ms)
 	earlyBefore, lateBefore := early.alpha, late.alpha
 	early.hear(flagCN, 0)

@@ -193,7 +193,7 @@ func (s *sender) steer(now units.Time, echo *control) {
 	}
 	wasSilent := s.isSilent(now)
 	s.smoothedRTT += (rtt - s.smoothedRTT) / 8
-	s.control.learnPath(echo, rtt)
+	s.control.learnPath(echo, rtt, now.Sub(s.feedbackAt))
 	if wasSilent {
 		s.control.resume(echo)
 	} else {
