@@ -67,6 +67,7 @@ func (l *Link) change(apply func(now units.Time)) {
 	now := l.network.clock.now
 	l.catchUp(now)
 	apply(now)
+	l.noteSettings()
 	l.timer.SetNoLaterThan(l.nextDelivery())
 	l.reverse.timer.SetNoLaterThan(l.reverse.nextDelivery()) // it may wait for the same transmitter
 }

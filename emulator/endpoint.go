@@ -99,6 +99,8 @@ type socket struct {
 	endpoint Endpoint
 	ecn      ECNEndpoint // nil unless the endpoint is one
 	timer    *Timer
+	peer     *socket // nil until the Peer has one
+	overhead int     // the Transport's
 	samePort *socket // of another transport
 }
 
@@ -110,7 +112,7 @@ func (n *Node) Attach(binding Binding, endpoint Endpoint) {
 	if n.sockets == nil {
 		n.sockets = &portTable{}
 	}
-	s := &socket{Binding: binding, node: n, endpoint: endpoint}
+	s := &socket{Binding: binding, node: n, endpoint: endpoint, overhead: int(binding.Transport.Overhead())}
 	s.ecn, _ = endpoint.(ECNEndpoint)
 	s.timer = n.network.clock.NewTimer(s.flush)
 	s.timer.Set(endpoint.Deadline())
@@ -121,54 +123,74 @@ func (n *Node) receive(now units.Time, p *Packet) {
 	if n.tap != nil {
 		n.tap(now, p.Data)
 	}
-	if p.ip().IsV6() {
-		n.network.drop(p, Unclaimed)
-		return
+	s, start := p.socket, wire.IPv4Size // of the IP payload
+	if s == nil {
+		s, start = n.socketFor(p)
 	}
-	ip := wire.IPv4(p.Data)
-	_, port, hasPorts := ip.Ports()
-	s := n.sockets.find(Transport(ip.Protocol()), port)
 	switch {
-	case p.corrupted:
+	case p.corrupted && !p.ip().IsV6():
 		n.network.drop(p, Corrupt)
-	case !hasPorts || s == nil:
+	case s == nil:
 		n.network.drop(p, Unclaimed)
-	case !n.network.config.SkipChecksums && !ip.Intact():
+	case !n.network.config.SkipChecksums && !wire.IPv4(p.Data).Intact():
 		n.network.drop(p, Corrupt)
 	default:
 		if s.ecn != nil && p.ip().ECN() == wire.CE {
 			s.ecn.OnMarked()
 		}
-		s.endpoint.Receive(now, ip.Message())
+		s.endpoint.Receive(now, p.Data[start+s.overhead-wire.IPv4Size:])
 		n.network.pool.put(p)
 		s.flush(now)
 	}
 }
 
+// socketFor returns nil if none takes the packet, and else also the size of its IP header.
+func (n *Node) socketFor(p *Packet) (*socket, int) {
+	if p.ip().IsV6() {
+		return nil, 0
+	}
+	ip := wire.IPv4(p.Data)
+	_, port, hasPorts := ip.Ports()
+	if !hasPorts {
+		return nil, 0
+	}
+	return n.sockets.find(Transport(ip.Protocol()), port), len(ip) - len(ip.Payload())
+}
+
 func (s *socket) flush(now units.Time) {
-	network, overhead := s.node.network, int(s.Transport.Overhead())
+	pool := &s.node.network.pool
 	for {
-		p := network.pool.get()
-		size := s.endpoint.Transmit(now, p.Data[overhead:])
+		p := pool.get()
+		size := s.endpoint.Transmit(now, p.Data[s.overhead:])
 		if size == 0 {
-			network.pool.put(p)
+			pool.put(p)
 			break
 		}
-		p.Data = p.Data[:overhead+size]
-		ip := wire.PutIPv4(p.Data, uint8(s.Transport), s.node.addr, s.Peer.addr)
-		if s.Transport == UDP {
-			wire.PutUDP(ip.Payload(), s.Port, s.Port)
-		}
-		if s.ecn != nil && s.ecn.Markable() {
-			p.ip().SetECN(ECT(s.ecn))
-		}
-		if !network.config.SkipChecksums {
-			ip.Seal()
-		}
-		if s.node.tap != nil {
-			s.node.tap(now, p.Data)
-		}
-		s.node.originate(now, p, s.Peer)
+		p.Data = p.Data[:s.overhead+size]
+		s.send(now, p)
 	}
 	s.timer.SetNoLaterThan(s.endpoint.Deadline())
+}
+
+// send puts the headers before a message.
+func (s *socket) send(now units.Time, p *Packet) {
+	n := s.node
+	ip := wire.PutIPv4(p.Data, uint8(s.Transport), n.addr, s.Peer.addr)
+	if s.Transport == UDP {
+		wire.PutUDP(ip[wire.IPv4Size:], s.Port, s.Port)
+	}
+	if s.ecn != nil && s.ecn.Markable() {
+		p.ip().SetECN(ECT(s.ecn))
+	}
+	if !n.network.config.SkipChecksums {
+		ip.Seal()
+	}
+	if n.tap != nil {
+		n.tap(now, p.Data)
+	}
+	if s.peer == nil {
+		s.peer = s.Peer.sockets.find(s.Transport, s.Port)
+	}
+	p.socket = s.peer
+	n.originate(now, p, s.Peer)
 }

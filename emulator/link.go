@@ -96,6 +96,8 @@ type Link struct {
 	down bool
 	// mayCut is set while it is down or leads into a partition.
 	mayCut bool
+	// isPicky is set if anything looks at a packet before the queue does, and isRough if anything but Delay meets it afterward.
+	isPicky, isRough bool
 
 	counters LinkCounters
 	usage    usageMeter
@@ -122,7 +124,15 @@ func newLink(network *Network, from, to *Node, config LinkConfig) *Link {
 	if config.NewQueue != nil {
 		l.queue = config.NewQueue(&l.waiting)
 	}
+	l.noteSettings()
 	return l
+}
+
+// noteSettings follows each change of them. It spares the packets of most links a check for each.
+func (l *Link) noteSettings() {
+	c := &l.config
+	l.isPicky = l.mayCut || c.Policer.Rate > 0 || c.Duplicate.Probability > 0 || len(l.hooks) > 0
+	l.isRough = c.DelayTrace != nil || c.Jitter > 0 || c.Corrupt.Probability > 0 || c.Straggle.Probability > 0
 }
 
 // From returns the node that sends on the link.
@@ -161,22 +171,37 @@ func (l *Link) Policer() (policer Policer, spent units.Bytes) {
 func (l *Link) Buffer() Buffer { return l.config.Buffer }
 
 // AddHook lets h see the link's packets, after the hooks added before it.
-func (l *Link) AddHook(h Hook) { l.hooks = append(l.hooks, h) }
+func (l *Link) AddHook(h Hook) {
+	l.hooks = append(l.hooks, h)
+	l.noteSettings()
+}
 
 func (l *Link) arrive(now units.Time, p *Packet) {
 	l.catchUp(now)
+	l.counters.Arrived++
+	if l.isPicky {
+		l.screen(now, p)
+	} else {
+		l.admit(now, p, false)
+	}
+	if l.timer.at > now.Add(l.config.Delay) { // which is the soonest that this packet can make anything due
+		l.timer.SetNoLaterThan(l.nextDelivery())
+	}
+}
+
+// screen admits what the link's duplication, cuts, policer and hooks make of a packet.
+func (l *Link) screen(now units.Time, p *Packet) {
 	if l.config.Duplicate.picks() {
 		twin := l.network.pool.copyOf(p)
 		p.duplicate = true // the second of the two
 		l.counters.Duplicated++
-		l.admit(now, twin)
+		l.inspect(now, twin)
+		l.counters.Arrived++
 	}
-	l.admit(now, p)
-	l.timer.SetNoLaterThan(l.nextDelivery())
+	l.inspect(now, p)
 }
 
-func (l *Link) admit(now units.Time, p *Packet) {
-	l.counters.Arrived++
+func (l *Link) inspect(now units.Time, p *Packet) {
 	if (l.mayCut || l.config.Policer.Rate > 0) && l.refuses(now, p) {
 		return
 	}
@@ -189,15 +214,18 @@ func (l *Link) admit(now units.Time, p *Packet) {
 	if handling&Marked != 0 {
 		l.countMark(now, p)
 	}
+	l.admit(now, p, handling&Expedited != 0)
+}
 
+func (l *Link) admit(now units.Time, p *Packet, isExpedited bool) {
 	idle := l.transmitter.sending == nil
 	if idle {
 		l.surplus = 0
 	}
 	switch {
-	case idle && (l.config.NewQueue == nil || handling&Expedited != 0):
+	case idle && (l.config.NewQueue == nil || isExpedited):
 		l.transmit(now, p)
-	case handling&Expedited != 0 && l.expedited.len < maxExpedited:
+	case isExpedited && l.expedited.len < maxExpedited:
 		l.expedited.Push(p)
 	default:
 		p.at, l.waiting.now = now, now
@@ -254,7 +282,8 @@ func (l *Link) onQueueChange(now units.Time) {
 	}
 }
 
-func (l *Link) propagate(now units.Time, p *Packet) {
+// propagateRoughly is for a link that isRough.
+func (l *Link) propagateRoughly(now units.Time, p *Packet) {
 	config := &l.config
 	delay := config.Delay
 	if config.DelayTrace != nil {
@@ -301,6 +330,7 @@ func (l *Link) deliver(now units.Time) {
 	l.catchUp(now)
 	for l.line.nextDue() <= now {
 		p := l.line.pop()
+		p.fetchNext(l.line.inOrder.len)
 		if l.mayCut && l.cuts(p) && l.refuses(now, p) {
 			continue
 		}

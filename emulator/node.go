@@ -150,6 +150,9 @@ func (n *Node) accept(now units.Time, p *Packet) {
 		n.network.drop(p, Unroutable)
 		return
 	}
+	if s := p.socket; s != nil && !wire.IsBetweenPorts(p.Data, uint8(s.Transport), s.Port) {
+		p.socket = nil
+	}
 	if onDeliver := n.network.config.OnDeliver; onDeliver != nil {
 		onDeliver(now, p)
 	}

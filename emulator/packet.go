@@ -17,11 +17,13 @@ type Packet struct {
 
 	source, destination *Node
 	// at is when it reached its link's queue, and later when it will reach the far end.
-	at        units.Time
-	waited    time.Duration
-	next      *Packet
-	cohort    *Cohort // nil unless it is in one
-	route     *route  // nil for the best
+	at     units.Time
+	waited time.Duration
+	next   *Packet
+	cohort *Cohort // nil unless it is in one
+	route  *route  // nil for the best
+	// socket is the one that its sender meant it for, or nil. It spares a search if the bytes still agree when it arrives.
+	socket    *socket
 	corrupted bool
 	duplicate bool
 	// toGroup is set if it is for whoever is across one link, which is then its destination.
@@ -58,6 +60,15 @@ func (p *Packet) QueuedAt() units.Time { return p.at }
 // Waited returns how long the packet has spent in the queues that it has left.
 func (p *Packet) Waited() time.Duration { return p.waited }
 
+// Port returns the port at both ends of a packet between attached endpoints, during Config.OnDeliver.
+// It is quicker than reading the bytes, which may still have that port if ok is false.
+func (p *Packet) Port() (port uint16, ok bool) {
+	if p.socket == nil {
+		return 0, false
+	}
+	return p.socket.Port, true
+}
+
 // FlowHash is the same for packets whose addresses, protocol and ports are.
 func (p *Packet) FlowHash() uint64 { return p.ip().FlowHash() }
 
@@ -71,6 +82,20 @@ func (p *Packet) ip() wire.IP { return p.Data }
 
 // cachedPackets are too few to be worth fetching ahead.
 const cachedPackets = 512
+
+// fetchNext is for a packet that has just left a FIFO of that many. Those that have waited among many
+// have left the cache. This way, the next is back in time.
+func (p *Packet) fetchNext(among int) {
+	if among > cachedPackets {
+		fetch(p.next)
+	}
+}
+
+func fetch(p *Packet) {
+	if p != nil {
+		prefetch.Two(unsafe.Pointer(p.next), unsafe.Pointer(unsafe.SliceData(p.Data)))
+	}
+}
 
 // FIFO holds packets in order, without allocating. A packet can be in one at a time.
 // The zero value is empty.
@@ -103,10 +128,6 @@ func (f *FIFO) Pop() *Packet {
 	if p != nil {
 		f.head = p.next
 		f.len--
-		// A packet that has waited among many has left the cache. This way, the next is back in time.
-		if f.len > cachedPackets {
-			prefetch.Two(unsafe.Pointer(f.head.next), unsafe.Pointer(unsafe.SliceData(f.head.Data)))
-		}
 	}
 	return p
 }
@@ -128,7 +149,7 @@ func (pool *packetPool) get() *Packet {
 	if cap(p.Data) < pool.mtu { // a hook put in a slice of its own
 		p.Data = make([]byte, pool.mtu)
 	}
-	p.Data, p.waited, p.route = p.Data[:pool.mtu], 0, nil
+	p.Data, p.waited, p.route, p.socket = p.Data[:pool.mtu], 0, nil, nil
 	p.corrupted, p.duplicate, p.toGroup = false, false, false
 	return p
 }

@@ -20,7 +20,18 @@ func (n *Node) arrive(now units.Time, p *Packet) {
 	}
 }
 
+// forward is quick for a packet that fits the next link of a best route that is known already.
 func (n *Node) forward(now units.Time, p *Packet) {
+	if to := p.destination; p.route == nil && to != nil && n.index < len(to.inbound) {
+		if link := to.inbound[n.index]; link != nil && p.Size() <= link.config.MTU {
+			link.arrive(now, p)
+			return
+		}
+	}
+	n.forwardAny(now, p)
+}
+
+func (n *Node) forwardAny(now units.Time, p *Packet) {
 	var link *Link
 	if p.route != nil {
 		link = p.route.nextHop(n, p.source)

@@ -59,6 +59,7 @@ func (l *Link) transmitNext(now units.Time) bool {
 		return false
 	}
 	l.waiting.release(p)
+	p.fetchNext(l.waiting.packets)
 	p.waited += now.Sub(p.at)
 	l.noteQueue(now)
 	l.transmit(now, p)
@@ -85,7 +86,11 @@ func (l *Link) finish() {
 	l.usage.sent += p.Size()
 	switch {
 	case l.config.Loss == nil || !l.loses(now, p):
-		l.propagate(now, p)
+		if l.isRough {
+			l.propagateRoughly(now, p)
+		} else {
+			l.line.push(p, now.Add(l.config.Delay))
+		}
 	case t.retries < l.config.Retries:
 		t.retries++
 		l.counters.Retried++

@@ -33,12 +33,6 @@ type Histogram struct {
 
 // Add records d; a negative d counts as zero.
 func (h *Histogram) Add(d time.Duration) {
-	d = max(d, 0)
-	if h.count == 0 || d < h.min {
-		h.min = d
-	}
-	h.max = max(h.max, d)
-	h.count++
 	h.batch = append(h.batch, d)
 	if len(h.batch) == batchSize {
 		h.file()
@@ -46,26 +40,39 @@ func (h *Histogram) Add(d time.Duration) {
 }
 
 func (h *Histogram) file() {
+	if h.count == 0 && len(h.batch) > 0 {
+		h.min = math.MaxInt64
+	}
+	least, most := h.min, h.max
 	for _, d := range h.batch {
+		d = max(d, 0)
+		least, most = min(least, d), max(most, d)
 		page := max(bits.Len64(uint64(d))-pageBits, 0)
 		if h.pages[page] == nil {
 			h.pages[page] = new([pageSize]bucket)
 		}
-		b := &h.pages[page][(d>>max(page-1, 0))&(pageSize-1)]
+		b := &h.pages[page][(d>>(max(page-1, 0)&63))&(pageSize-1)]
 		b.count++
 		b.sum += float64(d)
 	}
+	h.min, h.max, h.count = least, most, h.Count()
 	h.batch = h.batch[:0]
 }
 
 // Count returns the number of samples.
-func (h *Histogram) Count() int64 { return h.count }
+func (h *Histogram) Count() int64 { return h.count + int64(len(h.batch)) }
 
 // Min returns the smallest sample.
-func (h *Histogram) Min() time.Duration { return h.min }
+func (h *Histogram) Min() time.Duration {
+	h.file()
+	return h.min
+}
 
 // Max returns the largest sample.
-func (h *Histogram) Max() time.Duration { return h.max }
+func (h *Histogram) Max() time.Duration {
+	h.file()
+	return h.max
+}
 
 // Mean returns that of the samples, of which there must be some.
 func (h *Histogram) Mean() time.Duration {

@@ -31,6 +31,9 @@ const (
 	fragmentBits  = moreFragments | offsetBits
 )
 
+// usualStart is the first byte of IPv4 without options.
+const usualStart = 0x45
+
 // InitialTTL is how many links a packet can cross.
 const InitialTTL = 64
 
@@ -54,9 +57,10 @@ func ParseIPv4(b []byte) (IPv4, bool) {
 
 // PutIPv4 writes a header for the packet that fills b. Seal adds the checksums.
 func PutIPv4(b []byte, protocol uint8, src, dst Addr) IPv4 {
-	binary.BigEndian.PutUint64(b, 0x45<<56|uint64(len(b))<<32|dontFragment)
-	binary.BigEndian.PutUint32(b[8:], InitialTTL<<24|uint32(protocol)<<16)
-	*(*Addr)(b[12:]), *(*Addr)(b[16:]) = src, dst
+	h := (*[IPv4Size]byte)(b) // spares the checks of bounds
+	binary.BigEndian.PutUint64(h[:], usualStart<<56|uint64(len(b))<<32|dontFragment)
+	binary.BigEndian.PutUint32(h[8:], InitialTTL<<24|uint32(protocol)<<16)
+	*(*Addr)(h[12:]), *(*Addr)(h[16:]) = src, dst
 	return b
 }
 
@@ -106,6 +110,13 @@ func (p IPv4) Ports() (src, dst uint16, ok bool) {
 		return id, id, body[0] == EchoRequest || body[0] == EchoReply
 	}
 	return 0, 0, false
+}
+
+// IsBetweenPorts reports whether b is a whole packet of TCP or UDP, over IPv4 without options, with that port at both ends.
+// It takes a few instructions, where Ports takes a call.
+func IsBetweenPorts(b []byte, protocol uint8, port uint16) bool {
+	return len(b) >= IPv4Size+UDPSize && b[0] == usualStart && b[9] == protocol && protocol != ProtoICMP &&
+		binary.BigEndian.Uint16(b[6:])&fragmentBits == 0 && binary.BigEndian.Uint32(b[IPv4Size:]) == uint32(port)<<16|uint32(port)
 }
 
 // Flow returns the flow of a packet that has ports.

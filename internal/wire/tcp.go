@@ -28,6 +28,9 @@ const (
 	optionSACKPermitted = 4
 	optionSACK          = 5
 	optionTimestamps    = 8
+
+	// paddedTimestamps starts the options of nearly every segment (RFC 7323, appendix A).
+	paddedTimestamps = optionNOP<<24 | optionNOP<<16 | optionTimestamps<<8 | 10
 )
 
 const (
@@ -63,22 +66,27 @@ func (t *TCP) Parse(b []byte) bool {
 	if len(b) < TCPSize {
 		return false
 	}
-	size := int(b[12]>>4) * 4
+	h := (*[TCPSize]byte)(b) // spares the checks of bounds
+	size := int(h[12]>>4) * 4
 	if size < TCPSize || size > len(b) {
 		return false
 	}
-	*t = TCP{}
-	t.SrcPort, t.DstPort = binary.BigEndian.Uint16(b), binary.BigEndian.Uint16(b[2:])
-	t.Seq, t.Ack = binary.BigEndian.Uint32(b[4:]), binary.BigEndian.Uint32(b[8:])
-	t.Flags, t.Window = TCPFlags(b[13]), binary.BigEndian.Uint16(b[14:])
+	t.SrcPort, t.DstPort = binary.BigEndian.Uint16(h[:]), binary.BigEndian.Uint16(h[2:])
+	t.Seq, t.Ack = binary.BigEndian.Uint32(h[4:]), binary.BigEndian.Uint32(h[8:])
+	t.Flags, t.Window = TCPFlags(h[13]), binary.BigEndian.Uint16(h[14:])
+	t.MSS, t.HasWindowScale, t.WindowScale, t.SACKPermitted = 0, false, 0, false
 	t.Options, t.Payload = b[TCPSize:size], b[size:]
 
-	rest := t.Options
-	// Nearly every segment starts with these (RFC 7323, appendix A).
-	if len(rest) >= 12 && binary.BigEndian.Uint32(rest) == optionNOP<<24|optionNOP<<16|optionTimestamps<<8|10 {
-		t.HasTimestamps, t.TSVal, t.TSEcr = true, binary.BigEndian.Uint32(rest[4:]), binary.BigEndian.Uint32(rest[8:])
-		rest = rest[12:]
+	if size < TCPSize+TimestampsSize || binary.BigEndian.Uint32(b[TCPSize:]) != paddedTimestamps {
+		t.HasTimestamps, t.TSVal, t.TSEcr = false, 0, 0
+		return t.setOptions(t.Options)
 	}
+	stamps := binary.BigEndian.Uint64(b[TCPSize+4:])
+	t.HasTimestamps, t.TSVal, t.TSEcr = true, uint32(stamps>>32), uint32(stamps)
+	return size == TCPSize+TimestampsSize || t.setOptions(t.Options[TimestampsSize:])
+}
+
+func (t *TCP) setOptions(rest []byte) bool {
 	for len(rest) > 0 {
 		option, after, ok := NextOption(rest)
 		if !ok {
@@ -133,25 +141,48 @@ func (t *TCP) Put(b []byte) int {
 		word(optionNOP<<24 | optionWindowScale<<16 | 3<<8 | uint32(t.WindowScale))
 	}
 	if t.HasTimestamps {
-		lead := uint32(optionNOP<<8 | optionNOP)
+		PutTimestamps((*[TimestampsSize]byte)(b[size:]), t.TSVal, t.TSEcr)
 		if t.SACKPermitted {
-			lead = optionSACKPermitted<<8 | 2 // in place of the padding
+			b[size], b[size+1] = optionSACKPermitted, 2 // in place of the padding
 		}
-		stamps := b[size : size+12]
-		binary.BigEndian.PutUint32(stamps, lead<<16|optionTimestamps<<8|10)
-		binary.BigEndian.PutUint64(stamps[4:], uint64(t.TSVal)<<32|uint64(t.TSEcr))
-		size += len(stamps)
+		size += TimestampsSize
 	} else if t.SACKPermitted {
 		word(optionNOP<<24 | optionNOP<<16 | optionSACKPermitted<<8 | 2)
 	}
 	if len(t.Options) > 0 {
 		size += copy(b[size:], t.Options)
 	}
-	b = b[:TCPSize]
-	binary.BigEndian.PutUint64(b, uint64(t.SrcPort)<<48|uint64(t.DstPort)<<32|uint64(t.Seq))
-	binary.BigEndian.PutUint64(b[8:], uint64(t.Ack)<<32|uint64(size/4)<<28|uint64(t.Flags)<<16|uint64(t.Window))
-	binary.BigEndian.PutUint32(b[16:], 0)
+	h := (*TCPHeader)(b)
+	h.PutStart(t.SrcPort, t.DstPort, t.Seq)
+	h.PutRest(t.Ack, size, t.Flags, t.Window)
 	return size
+}
+
+// TCPHeader is the part before the options. Whoever writes many spares the making of a TCP with its methods.
+type TCPHeader [TCPSize]byte
+
+// PutStart writes the first 8 bytes.
+func (h *TCPHeader) PutStart(srcPort, dstPort uint16, seq uint32) {
+	binary.BigEndian.PutUint64(h[:], uint64(srcPort)<<48|uint64(dstPort)<<32|uint64(seq))
+}
+
+// PutRest writes the others, without a checksum. The size includes the options.
+func (h *TCPHeader) PutRest(ack uint32, size int, flags TCPFlags, window uint16) {
+	binary.BigEndian.PutUint64(h[8:], uint64(ack)<<32|uint64(size)<<26|uint64(flags)<<16|uint64(window))
+	binary.BigEndian.PutUint32(h[16:], 0)
+}
+
+// AddOptions appends options to a header of that size, and returns the new size. Their length is a multiple of four.
+func AddOptions(header []byte, size int, options []byte) int {
+	size += copy(header[size:], options)
+	header[12] = byte(size/4) << 4
+	return size
+}
+
+// PutTimestamps writes that option, with its padding.
+func PutTimestamps(option *[TimestampsSize]byte, value, echo uint32) {
+	binary.BigEndian.PutUint32(option[:], paddedTimestamps)
+	binary.BigEndian.PutUint64(option[4:], uint64(value)<<32|uint64(echo))
 }
 
 // SACKBlock is the sequence numbers from Left up to Right (RFC 2018).
@@ -173,6 +204,9 @@ func AppendSACK(options []byte, blocks []SACKBlock) []byte {
 	}
 	return options
 }
+
+// HasOnlyTimestamps reports whether a parsed segment has that option, and no room for a SACK block or any other of its size.
+func (t *TCP) HasOnlyTimestamps() bool { return t.HasTimestamps && len(t.Options) == TimestampsSize }
 
 // SACKBlocks appends the blocks of a parsed segment to blocks.
 func (t *TCP) SACKBlocks(blocks []SACKBlock) []SACKBlock {

@@ -49,23 +49,29 @@ func offsetOf(seq, initial uint32, near units.Bytes) units.Bytes {
 }
 
 // putHeader writes a segment that starts at our offset seq, and acknowledges the peer's ack.
-func (c *conn) putHeader(now units.Time, buf []byte, segment *wire.TCP, seq, ack units.Bytes) int {
-	segment.SrcPort, segment.DstPort, segment.Seq = c.flow.Port, c.flow.Port, c.iss+1+uint32(seq)
-	segment.HasTimestamps, segment.TSVal = c.timestamps, timestamp(now)
-	if segment.Flags.Has(wire.ACK) {
-		segment.Ack, segment.TSEcr = c.irs+1+uint32(ack), c.tsRecent
+func (c *conn) putHeader(now units.Time, buf []byte, flags wire.TCPFlags, window uint16, seq, ack units.Bytes) int {
+	h, size := (*wire.TCPHeader)(buf), wire.TCPSize
+	if c.timestamps {
+		wire.PutTimestamps((*[wire.TimestampsSize]byte)(buf[size:]), timestamp(now), c.tsRecent)
+		size += wire.TimestampsSize
 	}
-	return segment.Put(buf)
+	h.PutStart(c.flow.Port, c.flow.Port, c.iss+1+uint32(seq))
+	h.PutRest(c.irs+1+uint32(ack), size, flags, window)
+	return size
 }
 
 // putSYN writes a SYN or SYN-ACK, with the options that both ends may offer.
 func (c *conn) putSYN(now units.Time, buf []byte, syn *wire.TCP) int {
-	syn.MSS, syn.SACKPermitted = c.mss(), c.sack
-	return c.putHeader(now, buf, syn, -1, 0)
+	syn.SrcPort, syn.DstPort, syn.Seq = c.flow.Port, c.flow.Port, c.iss
+	syn.MSS, syn.SACKPermitted, syn.HasTimestamps, syn.TSVal = c.mss(), c.sack, c.timestamps, timestamp(now)
+	if syn.Flags.Has(wire.ACK) {
+		syn.Ack, syn.TSEcr = c.irs+1, c.tsRecent
+	}
+	return syn.Put(buf)
 }
 
 // timestamp counts milliseconds from one, because peers take an echo of zero for none.
-func timestamp(now units.Time) uint32 { return uint32(now/units.Time(time.Millisecond)) + 1 }
+func timestamp(now units.Time) uint32 { return uint32(uint64(now)/uint64(time.Millisecond)) + 1 }
 
 // echoedRTT returns the age of the timestamp that the segment echoes, if it echoes one of ours.
 func (c *conn) echoedRTT(now units.Time, segment *wire.TCP) (time.Duration, bool) {

@@ -119,6 +119,10 @@ func (m *modern) noteArrivals(now units.Time, segment *wire.TCP, ack *Ack) ackSu
 		n.timed = nil // it has waited for the repair
 	}
 
+	if segment.HasOnlyTimestamps() {
+		return n
+	}
+
 	echo = 0 // it is of data below the hole
 	var room [wire.MaxSACKBlocks]wire.SACKBlock
 	var first span

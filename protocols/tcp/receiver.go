@@ -117,7 +117,9 @@ func (r *receiver) onData(now units.Time, segment *wire.TCP, offset units.Bytes)
 		end++
 	}
 	if r.modern {
-		r.noteDuplicate(span{offset, end})
+		if offset != r.rcvNxt {
+			r.noteDuplicate(span{offset, end})
+		}
 		r.acks.onSegment(now, end-offset)
 	}
 	if offset > r.rcvNxt {
@@ -131,7 +133,7 @@ func (r *receiver) onData(now units.Time, segment *wire.TCP, offset units.Bytes)
 	if r.rcvNxt == r.finAt {
 		r.rcvNxt++
 	}
-	if r.sack {
+	if r.sack && (offset > r.rcvNxt || !r.report.isEmpty()) {
 		r.report.onSegment(span{offset, end}, r.rcvNxt)
 	}
 
@@ -174,24 +176,25 @@ func (r *receiver) Transmit(now units.Time, buf []byte) int {
 		return 0
 	}
 
-	ack := wire.TCP{Flags: ackFlags(r.echo.on), Window: uint16(r.window >> r.windowScale)}
+	flags, window := ackFlags(r.echo.on), uint16(r.window>>r.windowScale)
 	if earlier := r.echo.earlier; earlier >= 0 {
-		r.echo.earlier, ack.Flags = -1, ackFlags(!r.echo.on)
-		return r.putHeader(now, buf, &ack, 0, earlier)
+		r.echo.earlier = -1
+		return r.putHeader(now, buf, ackFlags(!r.echo.on), window, 0, earlier)
 	}
 	r.timer, r.unacked, r.lastAckSent = units.Never, 0, r.rcvNxt
 	r.acks.onAckSent()
 	if r.rcvNxt > r.finAt {
-		ack.Flags |= wire.FIN
+		flags |= wire.FIN
 		r.finAttempts++
 		if r.finAttempts < maxFINAttempts {
 			r.timer = now.Add(initialRTO << (r.finAttempts - 1))
 		}
 	}
-	if r.sack {
-		ack.Options = r.report.option(&r.conn)
+	size := r.putHeader(now, buf, flags, window, 0, r.rcvNxt)
+	if r.sack && !r.report.isEmpty() {
+		size = wire.AddOptions(buf, size, r.report.option(&r.conn))
 	}
-	return r.putHeader(now, buf, &ack, 0, r.rcvNxt)
+	return size
 }
 
 func (r *receiver) transmitSYN(now units.Time, buf []byte) int {

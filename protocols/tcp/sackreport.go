@@ -28,12 +28,11 @@ func (r *sackReport) onSegment(arrived span, rcvNxt units.Bytes) {
 	r.recent = slices.Insert(r.recent[:min(len(r.recent), wire.MaxSACKBlocks-1)], 0, newest)
 }
 
-// option returns the SACK option, which may be empty. After a duplicate, the newest spans come
+func (r *sackReport) isEmpty() bool { return r.held.isEmpty() && r.duplicate == (span{}) }
+
+// option returns the SACK option. After a duplicate, the newest spans come
 // first. Any room that they leave goes to the lowest, which the sender needs soonest.
 func (r *sackReport) option(c *conn) []byte {
-	if len(r.held.items()) == 0 && r.duplicate == (span{}) {
-		return nil
-	}
 	room := int(wire.IPv4Size+wire.MaxTCPSize-c.headers()) - r.reserved
 	blocks, most := make([]wire.SACKBlock, 0, wire.MaxSACKBlocks), max(wire.SACKBlocksIn(room), 1)
 	blockOf := func(s span) wire.SACKBlock {

@@ -150,7 +150,7 @@ func (s *sender) transmitNext(now units.Time, buf []byte) (size int) {
 }
 
 func (s *sender) putBare(now units.Time, buf []byte, offset units.Bytes) int {
-	return s.putHeader(now, buf, &wire.TCP{Flags: wire.ACK, Window: maxUnscaled}, offset, s.rcvNxt)
+	return s.putHeader(now, buf, wire.ACK, maxUnscaled, offset, s.rcvNxt)
 }
 
 // putAgain is putSegment for a retransmission of the classic stack, which Karn's rule forbids

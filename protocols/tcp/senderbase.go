@@ -75,8 +75,10 @@ func (s *senderBase) putSegment(now units.Time, buf []byte, offset, length units
 	if s.ecn && !again && length > 0 {
 		flags |= s.marks.onNewData()
 	}
-	size = s.putHeader(now, buf, &wire.TCP{Flags: flags, Window: maxUnscaled}, offset, s.rcvNxt)
-	s.flow.Source.Fill(buf[size:size+int(length)], offset)
+	size = s.putHeader(now, buf, flags, maxUnscaled, offset, s.rcvNxt)
+	if !s.flow.Blank {
+		s.flow.Source.Fill(buf[size:size+int(length)], offset)
+	}
 
 	s.sndMax, s.lastSentAt = max(s.sndMax, next), now
 	if length > 0 {

@@ -15,6 +15,8 @@ type queue[T any] struct {
 
 func (q *queue[T]) items() []T { return q.all[q.head:] }
 
+func (q *queue[T]) isEmpty() bool { return q.head == len(q.all) }
+
 // replace puts item in place of those from i up to j. If that shortens the queue, the shorter side moves.
 func (q *queue[T]) replace(i, j int, item T) {
 	if items, surplus := q.items(), j-i-1; surplus > 0 && i < len(items)-j {

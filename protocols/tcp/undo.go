@@ -29,7 +29,7 @@ func (u *undo) onFinalCut() {
 	u.possible = false
 }
 
-func (u *undo) hasResent() bool { return len(u.resent.items()) > 0 }
+func (u *undo) hasResent() bool { return !u.resent.isEmpty() }
 
 func (u *undo) onResent(now units.Time, data span) {
 	if !u.hasResent() {

@@ -157,17 +157,30 @@ func (r *Run) flowOf(p *emulator.Packet) (f *Flow, outward bool) {
 	if wire.IP(p.Data).IsV6() {
 		return nil, false
 	}
-	ip := wire.IPv4(p.Data)
-	from, to, hasPorts := ip.Ports()
-	index := int(to) - plan.FirstPort
-	if !hasPorts || from != to || index < 0 || index >= len(r.Flows) {
+	from, to, hasPorts := wire.IPv4(p.Data).Ports()
+	if !hasPorts || from != to {
+		return nil, false
+	}
+	return r.flowAt(to, p)
+}
+
+func (r *Run) flowAt(port uint16, p *emulator.Packet) (f *Flow, outward bool) {
+	index := int(port) - plan.FirstPort
+	if index < 0 || index >= len(r.Flows) {
 		return nil, false
 	}
 	return r.Flows[index], p.Destination() == r.receivers[index]
 }
 
 func (r *Run) onDeliver(now units.Time, p *emulator.Packet) {
-	switch f, outward := r.flowOf(p); {
+	var f *Flow
+	var outward bool
+	if port, isKnown := p.Port(); isKnown {
+		f, outward = r.flowAt(port, p)
+	} else {
+		f, outward = r.flowOf(p)
+	}
+	switch {
 	case outward && (f.isData == nil || f.isData(wire.IPv4(p.Data).Message())):
 		f.onWaited(now, p.Waited())
 	case f == nil && r.traffic != nil:
