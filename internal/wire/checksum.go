@@ -25,8 +25,8 @@ func sealBody(body []byte, protocol uint8, addresses []byte) {
 	if !known || len(body) < at+2 {
 		return
 	}
-	binary.BigEndian.PutUint16(body[at:], ^checksum(pseudoHeader(protocol, addresses, len(body)), nil))
-	FinishSum(body, at)
+	binary.BigEndian.PutUint16(body[at:], 0)
+	putSum(body, at, checksum(pseudoHeader(protocol, addresses, len(body)), body))
 }
 
 // A sender that leaves a checksum to its device puts the sum of the pseudo-header in its field.
@@ -42,8 +42,9 @@ func ResizeSum(partial uint16, from, to int) uint16 {
 }
 
 // FinishSum does the device's part, for a body that has the field at that offset.
-func FinishSum(body []byte, at int) {
-	sum := checksum(0, body)
+func FinishSum(body []byte, at int) { putSum(body, at, checksum(0, body)) }
+
+func putSum(body []byte, at int, sum uint16) {
 	if udpAt, _ := checksumOffset(ProtoUDP); sum == 0 && at == udpAt {
 		sum = 0xffff // RFC 768: zero means "no checksum"
 	}
@@ -95,9 +96,11 @@ func checksum(sum uint64, b []byte) uint16 {
 	for ; len(b) >= 8; b = b[8:] {
 		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b), carry)
 	}
-	var tail [8]byte
-	copy(tail[:], b)
-	sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(tail[:]), carry)
+	var tail uint64
+	for i, c := range b {
+		tail |= uint64(c) << ((56 - 8*i) & 63)
+	}
+	sum, carry = bits.Add64(sum, tail, carry)
 	sum = sum>>32 + sum&0xffffffff + carry
 	for sum > 0xffff {
 		sum = sum>>16 + sum&0xffff

@@ -74,6 +74,9 @@ func (p IPv4) headerSize() int { return int(p[0]&0x0f) * 4 }
 // Protocol returns the IP protocol number.
 func (p IPv4) Protocol() uint8 { return p[9] }
 
+// IsFragment reports whether it is a part of a larger packet.
+func (p IPv4) IsFragment() bool { return binary.BigEndian.Uint16(p[6:])&fragmentBits != 0 }
+
 // Src returns the source address.
 func (p IPv4) Src() Addr { return Addr(p[12:16]) }
 
@@ -98,7 +101,7 @@ func (f Flow) Reverse() Flow {
 // Ports returns the source and destination ports of a TCP, UDP or ICMP echo packet.
 func (p IPv4) Ports() (src, dst uint16, ok bool) {
 	header, start := p[:IPv4Size], p.headerSize()
-	if len(p) < start+UDPSize || binary.BigEndian.Uint16(header[6:])&fragmentBits != 0 {
+	if len(p) < start+UDPSize || header.IsFragment() {
 		return 0, 0, false
 	}
 	body := (*[UDPSize]byte)(p[start:]) // spares the checks of bounds

@@ -79,7 +79,7 @@ func (p IP) addresses() []byte {
 // Transport returns the protocol above IP and its bytes, which in a fragment are only a part.
 func (p IP) Transport() (protocol uint8, body []byte, isFragment bool) {
 	if !p.IsV6() {
-		return p[9], IPv4(p).Payload(), binary.BigEndian.Uint16(p[6:])&fragmentBits != 0
+		return p[9], IPv4(p).Payload(), IPv4(p).IsFragment()
 	}
 	protocol, body = p[6], p[IPv6Size:]
 	for len(body) >= fragmentSize {

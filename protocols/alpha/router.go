@@ -42,6 +42,8 @@ const leastRoom = 10
 
 func (r routing) Attach(link *emulator.Link) {
 	m := &marker{link: link, configured: r.router, markingRules: r.markingRules}
+	policer, _ := link.Policer()
+	m.isPoliced = policer.Rate > 0 && !r.ignoresDrops
 	link.AddHook(m)
 	if r.marks == marksFeedback {
 		link.Reverse().AddHook(feedbackMarker{m})
@@ -72,6 +74,7 @@ type marker struct {
 	queue, waiting, ahead int
 	// burst is the packets that a policer lets through at once, while it is the link's limit; else zero.
 	burst     int
+	isPoliced bool
 	congested bool
 	// excesses counts the times that the queue was seen above the goal. Comparing two
 	// readings tells whether a flow's peak exceeded it, with no maximum kept per flow.
@@ -107,10 +110,10 @@ func (m *marker) noteQueue() {
 }
 
 func (m *marker) notePolicer() {
-	policer, spent := m.link.Policer()
-	if policer.Rate == 0 || m.packetSize == 0 || m.ignoresDrops {
+	if m.packetSize == 0 {
 		return
 	}
+	policer, spent := m.link.Policer()
 	burst := 0
 	m.ahead = 0
 	if policer.Rate == m.link.RecentRate() {
@@ -154,7 +157,9 @@ func (m *marker) OnArrival(now units.Time, p *emulator.Packet) emulator.Handling
 	if !ok {
 		return 0
 	}
-	m.notePolicer()
+	if m.isPoliced {
+		m.notePolicer()
+	}
 	switch kindOf(ip.Message()) {
 	case kindControl:
 		return m.markControl(now, ip)

@@ -23,12 +23,13 @@ type flowState struct {
 	usage     usage
 }
 
-func parseTCP(p *emulator.Packet, segment *wire.TCP) (wire.Flow, bool) {
+func parseTCP(p *emulator.Packet, segment *wire.TCP) bool {
 	ip, ok := wire.ParseIPv4(p.Data)
-	if !ok || ip.Protocol() != wire.ProtoTCP || !segment.Parse(ip.Payload()) {
-		return wire.Flow{}, false
-	}
-	return ip.Flow()
+	return ok && ip.Protocol() == wire.ProtoTCP && !ip.IsFragment() && segment.Parse(ip.Payload())
+}
+
+func flowOf(ip wire.IPv4, segment *wire.TCP) wire.Flow {
+	return wire.Flow{Src: ip.Src(), Dst: ip.Dst(), SrcPort: segment.SrcPort, DstPort: segment.DstPort, Protocol: wire.ProtoTCP}
 }
 
 // counter counts every TCP flow, RATCP or not, from its SYN to its FIN or RST.
@@ -38,10 +39,11 @@ func (counter) OnQueueChange(units.Time, int) {}
 
 func (c counter) OnArrival(now units.Time, p *emulator.Packet) emulator.Handling {
 	var segment wire.TCP
-	flow, ok := parseTCP(p, &segment)
-	if !ok {
+	// Bare ACKs do not count.
+	if !parseTCP(p, &segment) || (len(segment.Payload) == 0 && !segment.Flags.Has(wire.SYN|wire.FIN|wire.RST)) {
 		return 0
 	}
+	flow := flowOf(p.Data, &segment)
 	entry := c.flows.Find(flow)
 	switch {
 	// A server asks for rates in its answer. If it does not, it counts only once it sends.
@@ -58,6 +60,9 @@ func (c counter) OnArrival(now units.Time, p *emulator.Packet) emulator.Handling
 	return 0
 }
 
+// longestACK has both headers full of options.
+const longestACK = 2 * wire.MaxTCPSize
+
 // stamper adds the option itself, so that the receiver needs to know nothing of RATCP.
 type stamper struct {
 	flows    *flowtable.Table[flowState]
@@ -69,18 +74,20 @@ func (stamper) OnQueueChange(units.Time, int) {}
 
 func (s stamper) OnArrival(now units.Time, p *emulator.Packet) emulator.Handling {
 	var segment wire.TCP
-	flow, ok := parseTCP(p, &segment)
-	if !ok || segment.Flags&(wire.SYN|wire.RST|wire.ACK) != wire.ACK || len(segment.Payload) > 0 {
+	if p.Size() > longestACK || !parseTCP(p, &segment) || segment.Flags&(wire.SYN|wire.RST|wire.ACK) != wire.ACK || len(segment.Payload) > 0 {
 		return 0
 	}
-	if entry := s.flows.Find(flow.Reverse()); entry == nil || !entry.State.wantsRate {
+	if entry := s.flows.Find(flowOf(p.Data, &segment).Reverse()); entry == nil || !entry.State.wantsRate {
 		return 0
 	}
 
 	fair := s.shares.fairRate(now, s.dataLink.RecentRate())
-	if option := findRateOption(segment.Options); option != nil {
+	switch option := findRateOption(segment.Options); {
+	case option != nil && option.rate() > 0 && option.rate() <= fair:
+		return 0
+	case option != nil:
 		option.set(min(option.rate(), fair))
-	} else {
+	default:
 		var added [optionSize]byte
 		rateOption(added[:]).set(fair)
 		p.Data, _ = wire.IPv4(p.Data).InsertOption(added[:])

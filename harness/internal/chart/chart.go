@@ -2,7 +2,7 @@
 //
 //	chart.go     a Chart, which is one column wide; axis.go, series.go, event.go, legend.go and style.go have its parts
 //	timeline.go  a Timeline, which is a page wide; sheet.go lays it out and draws it
-//	media.go     the three kinds of file; pdf.go, png.go and outline.go are the canvases of two
+//	media.go     the three kinds of file; pdf.go, png.go and outline.go are the canvases of two, and workshop.go has their buffers
 package chart
 
 import (

@@ -36,16 +36,19 @@ func asSVG(width, height vg.Length, paint func(draw.Canvas)) []byte {
 }
 
 func asPDF(width, height vg.Length, paint func(draw.Canvas)) []byte {
-	canvas := newPDFCanvas(width, height)
+	w := workshops.Get().(*workshop)
+	defer workshops.Put(w)
+	canvas := newPDFCanvas(width, height, w)
 	paint(onWhite(canvas))
 	return canvas.document()
 }
 
 func asPNG(width, height vg.Length, dpi float64, paint func(draw.Canvas)) []byte {
-	canvas := newPNGCanvas(width, height, dpi)
-	defer stencils.Put(canvas.stencil)
+	w := workshops.Get().(*workshop)
+	defer workshops.Put(w)
+	canvas := newPNGCanvas(width, height, dpi, w)
 	paint(draw.New(canvas))
 	var out bytes.Buffer
-	_ = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, canvas.picture) // a Buffer never fails
+	_ = (&png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: w}).Encode(&out, canvas.picture) // a Buffer never fails
 	return out.Bytes()
 }

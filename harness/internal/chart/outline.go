@@ -10,30 +10,30 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-// outlineOf returns text as a path to fill. Its curves are cubic.
-func outlineOf(face font.Face, at vg.Point, text string) (path vg.Path) {
+// outlineOf returns text as a path to fill. Its curves are cubic. It lasts until the next call.
+func (w *workshop) outlineOf(face font.Face, at vg.Point, text string) vg.Path {
 	// At this size, outlines come in whole units of the font's own grid.
 	size := fixed.Int26_6(face.Face.UnitsPerEm())
 	scale := face.Font.Size / vg.Length(size)
-	var glyphs sfnt.Buffer
+	w.outline = w.outline[:0]
 	var previous sfnt.GlyphIndex
 	for _, letter := range text {
 		// What the font lacks becomes its glyph for that, and a glyph that fails to load is left out.
-		index, _ := face.Face.GlyphIndex(&glyphs, letter)
-		kerning, _ := face.Face.Kern(&glyphs, previous, index, size, 0)
-		advance, _ := face.Face.GlyphAdvance(&glyphs, index, size, 0)
-		segments, _ := face.Face.LoadGlyph(&glyphs, index, size, nil)
+		index, _ := face.Face.GlyphIndex(&w.glyphs, letter)
+		kerning, _ := face.Face.Kern(&w.glyphs, previous, index, size, 0)
+		advance, _ := face.Face.GlyphAdvance(&w.glyphs, index, size, 0)
+		segments, _ := face.Face.LoadGlyph(&w.glyphs, index, size, nil)
 		at.X += vg.Length(kerning) * scale
 		for _, segment := range segments {
 			var points [3]vg.Point
 			for i, p := range segment.Args {
 				points[i] = at.Add(vg.Point{X: vg.Length(p.X), Y: vg.Length(-p.Y)}.Scale(scale))
 			}
-			extend(&path, segment.Op, points[0], points[1], points[2])
+			extend(&w.outline, segment.Op, points[0], points[1], points[2])
 		}
 		at.X, previous = at.X+vg.Length(advance)*scale, index
 	}
-	return path
+	return w.outline
 }
 
 func extend(path *vg.Path, op sfnt.SegmentOp, first, second, third vg.Point) {
@@ -72,11 +72,11 @@ func arcOf(part vg.PathComp) polyline {
 
 // flatten is fine enough for the curves of small letters.
 func flatten(path vg.Path) (lines []polyline) {
-	var line polyline
+	line := make(polyline, 0, 2*len(path))
 	for _, part := range path {
 		switch part.Type {
 		case vg.MoveComp:
-			lines, line = append(lines, line), polyline{part.Pos}
+			lines, line = append(lines, line), append(line[len(line):], part.Pos)
 		case vg.ArcComp:
 			line = append(line, arcOf(part)...)
 		case vg.CurveComp:
@@ -120,7 +120,7 @@ func (l polyline) dashed(pattern []vg.Length) (dashes []polyline) {
 
 // widened returns the edge of a stroke, up one side and down the other.
 func (l polyline) widened(width vg.Length) (edge polyline) {
-	l = slices.Compact(slices.Clone(l))
+	l, edge = slices.Compact(slices.Clone(l)), make(polyline, 0, 5*len(l))
 	for range 2 {
 		for i := 1; i < len(l); i++ {
 			ahead := l[i].Sub(l[i-1])

@@ -2,26 +2,27 @@ package chart
 
 import (
 	"bytes"
-	"compress/zlib"
 	"fmt"
 	"image"
 	"image/color"
 	"math"
-	"strconv"
 
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/wale/wale/harness/internal/round"
 )
 
 // pdfCanvas is a page of PDF whose text is outlines. Unlike gonum's, it is not limited to
 // Western letters, gives the same bytes every time, and has no font for a publisher to miss.
 type pdfCanvas struct {
 	width, height vg.Length
-	content       []byte
+	*workshop
 }
 
-func newPDFCanvas(width, height vg.Length) *pdfCanvas {
-	c := &pdfCanvas{width: width, height: height}
+func newPDFCanvas(width, height vg.Length, w *workshop) *pdfCanvas {
+	c := &pdfCanvas{width: width, height: height, workshop: w}
+	c.content = c.content[:0]
 	vg.Initialize(c)
 	return c
 }
@@ -29,7 +30,7 @@ func newPDFCanvas(width, height vg.Length) *pdfCanvas {
 // put writes an operator after its operands.
 func (c *pdfCanvas) put(operator string, operands ...float64) {
 	for _, operand := range operands {
-		c.content = append(strconv.AppendFloat(c.content, math.Round(operand*1000)/1000, 'f', -1, 64), ' ')
+		c.content = append(round.AppendDecimal(c.content, operand, 3), ' ')
 	}
 	c.content = append(append(c.content, operator...), '\n')
 }
@@ -95,15 +96,15 @@ func (c *pdfCanvas) paint(path vg.Path, operator string) {
 }
 
 func (c *pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
-	if path := outlineOf(face, at, text); len(path) > 0 {
+	if path := c.outlineOf(face, at, text); len(path) > 0 {
 		c.Fill(path)
 	}
 }
 
 func (c *pdfCanvas) document() []byte {
 	var stream bytes.Buffer
-	compressor, _ := zlib.NewWriterLevel(&stream, zlib.BestSpeed) // the level is valid, and a Buffer never fails
-	_, _ = compressor.Write(c.content)
+	compressor := c.compressorTo(&stream)
+	_, _ = compressor.Write(c.content) // a Buffer never fails
 	_ = compressor.Close()
 	objects := []string{
 		"<< /Type /Catalog /Pages 2 0 R >>",

@@ -1,12 +1,12 @@
 package chart
 
 import (
+	"encoding/binary"
 	"image"
 	"image/color"
 	"image/draw"
 	"math"
 	"slices"
-	"sync"
 
 	"golang.org/x/image/vector"
 	"gonum.org/v1/plot/font"
@@ -21,7 +21,8 @@ type pngCanvas struct {
 	picture *image.Paletted
 	// blends holds, by colour, by the index under it and by its strength, one more than the index of their blend.
 	blends  map[color.Color]*[256][shades + 1]uint16
-	stencil *stencil
+	indexes map[color.RGBA]int // in the palette
+	*workshop
 }
 
 // shades is how many strengths a colour has at an edge.
@@ -36,12 +37,14 @@ type pen struct {
 	origin, right, up vg.Point
 }
 
-func newPNGCanvas(width, height vg.Length, dpi float64) *pngCanvas {
+func newPNGCanvas(width, height vg.Length, dpi float64, w *workshop) *pngCanvas {
 	pixels := image.Rect(0, 0, int(math.Round(width.Dots(dpi))), int(math.Round(height.Dots(dpi))))
+	w.pixels = slices.Grow(w.pixels[:0], pixels.Dx()*pixels.Dy())[:pixels.Dx()*pixels.Dy()]
+	clear(w.pixels)
 	c := &pngCanvas{
 		pen:  pen{origin: vg.Point{Y: vg.Length(pixels.Dy())}, right: vg.Point{X: vg.Length(dpi) / vg.Inch}, up: vg.Point{Y: -vg.Length(dpi) / vg.Inch}},
-		size: vg.Point{X: width, Y: height}, picture: image.NewPaletted(pixels, color.Palette{rgb(0xffffff)}),
-		blends: map[color.Color]*[256][shades + 1]uint16{}, stencil: stencils.Get().(*stencil),
+		size: vg.Point{X: width, Y: height}, picture: &image.Paletted{Pix: w.pixels, Stride: pixels.Dx(), Rect: pixels, Palette: color.Palette{rgb(0xffffff)}},
+		blends: map[color.Color]*[256][shades + 1]uint16{}, indexes: map[color.RGBA]int{rgb(0xffffff): 0}, workshop: w,
 	}
 	vg.Initialize(c)
 	return c
@@ -69,17 +72,22 @@ func (c *pngCanvas) Fill(path vg.Path)            { c.paint(flatten(path)) }
 func (c *pngCanvas) DrawImage(vg.Rectangle, image.Image) { panic("chart: a chart has no images") }
 
 func (c *pngCanvas) FillString(face font.Face, at vg.Point, text string) {
-	c.Fill(outlineOf(face, at, text))
+	c.Fill(c.outlineOf(face, at, text))
 }
 
+// piecePoints is how much of a line is painted at once. The work is in proportion to the box around it.
+const piecePoints = 24
+
 func (c *pngCanvas) Stroke(path vg.Path) {
-	var edges []polyline
 	for _, line := range flatten(path) {
 		for _, dash := range line.dashed(c.dashes) {
-			edges = append(edges, dash.widened(c.width))
+			// Pieces share a segment, or a bend between two would have a notch.
+			for ; len(dash) > piecePoints; dash = dash[piecePoints-2:] {
+				c.paint([]polyline{dash[:piecePoints].widened(c.width)})
+			}
+			c.paint([]polyline{dash.widened(c.width)})
 		}
 	}
-	c.paint(edges)
 }
 
 func (c *pngCanvas) paint(edges []polyline) {
@@ -100,11 +108,8 @@ func (c *pngCanvas) paint(edges []polyline) {
 	blends, y := c.blends[c.colour], box.Min.Y
 	for covers := range slices.Chunk(c.stencil.cut(edges, box), box.Dx()) {
 		row := c.picture.Pix[c.picture.PixOffset(box.Min.X, y):]
-		for x, cover := range covers {
-			if cover == 0 {
-				continue
-			}
-			strength := (int(cover)*shades + 0x7f) / 0xff
+		for x := nextCovered(covers, 0); x < len(covers); x = nextCovered(covers, x+1) {
+			strength := (int(covers[x])*shades + 0x7f) / 0xff
 			blend := &blends[row[x]][strength]
 			if *blend == 0 {
 				*blend = uint16(c.blend(row[x], strength)) + 1
@@ -113,6 +118,17 @@ func (c *pngCanvas) paint(edges []polyline) {
 		}
 		y++
 	}
+}
+
+// nextCovered skips eight pixels at a time, since a line leaves most of its box bare.
+func nextCovered(covers []uint8, x int) int {
+	for x+8 <= len(covers) && binary.NativeEndian.Uint64(covers[x:]) == 0 {
+		x += 8
+	}
+	for x < len(covers) && covers[x] == 0 {
+		x++
+	}
+	return x
 }
 
 // blend returns the index of the pen's colour over another, or of the nearest once the palette is nearly full.
@@ -127,28 +143,33 @@ func (c *pngCanvas) blend(index uint8, strength int) int {
 	if index != 0 && strength < shades {
 		room /= 2 // crossings must leave some for the colours still to come
 	}
-	if len(*palette) < room && !slices.Contains(*palette, color.Color(mixed)) {
-		*palette = append(*palette, mixed)
+	known, isKnown := c.indexes[mixed]
+	switch {
+	case isKnown:
+		return known
+	case len(*palette) < room:
+		c.indexes[mixed], *palette = len(*palette), append(*palette, mixed)
+		return len(*palette) - 1
 	}
 	return palette.Index(mixed)
 }
 
-// stencil has buffers of some megabytes, and so is used again.
 type stencil struct {
 	vector.Rasterizer
 	covers []uint8
 }
 
-var stencils = sync.Pool{New: func() any { return new(stencil) }}
-
 // cut returns how much of each pixel of the box the edges enclose.
 func (s *stencil) cut(edges []polyline, box image.Rectangle) []uint8 {
 	s.Reset(box.Dx(), box.Dy())
 	for _, edge := range edges {
-		pen := s.MoveTo
-		for _, p := range edge {
-			pen(float32(p.X)-float32(box.Min.X), float32(p.Y)-float32(box.Min.Y))
-			pen = s.LineTo
+		for i, p := range edge {
+			x, y := float32(p.X)-float32(box.Min.X), float32(p.Y)-float32(box.Min.Y)
+			if i == 0 {
+				s.MoveTo(x, y)
+			} else {
+				s.LineTo(x, y)
+			}
 		}
 		s.ClosePath()
 	}

@@ -55,9 +55,10 @@ type flowTrack struct {
 }
 
 type linkReading struct {
-	emulator.LinkCounters
-	queue    int
-	capacity float64 // bytes
+	delivered                                                      units.Bytes
+	droppedQueue, droppedLoss, droppedPolicer, droppedDown, marked int64
+	queue                                                          int
+	capacity                                                       float64 // bytes
 }
 
 func newSampler(r *Run) *sampler {
@@ -74,8 +75,12 @@ func newSampler(r *Run) *sampler {
 	if r.awaited > 0 || r.planned.HasPrograms() {
 		s.interval = min(s.interval, finestInterval)
 	}
+	readings := min(int(r.planned.Duration/s.interval), s.limit) + 1
 	for i := range s.flows {
-		s.flows[i].show = s.flows[i].set
+		s.flows[i].show, s.flows[i].readings = s.flows[i].set, make([]flowReading, 0, readings)
+	}
+	for i := range s.links {
+		s.links[i] = make([]linkReading, 0, readings)
 	}
 	s.timer = r.Network.Clock().NewTimer(s.onTimer)
 	s.timer.Set(units.At(s.interval))
@@ -121,7 +126,11 @@ func (s *sampler) countTimeouts(asksKernel bool) {
 func (s *sampler) read(now units.Time) {
 	s.times = append(s.times, now)
 	for i, link := range s.run.Network.Links() {
-		s.links[i] = append(s.links[i], linkReading{LinkCounters: link.Counters(), queue: link.QueueLength(), capacity: link.Capacity()})
+		c := link.Counters()
+		s.links[i] = append(s.links[i], linkReading{
+			delivered: c.DeliveredBytes, droppedQueue: c.DroppedQueue, droppedLoss: c.DroppedLoss, droppedPolicer: c.DroppedPolicer,
+			droppedDown: c.DroppedDown, marked: c.Marked, queue: link.QueueLength(), capacity: link.Capacity(),
+		})
 	}
 	for i := range s.traffic {
 		s.traffic[i].read()
@@ -272,14 +281,14 @@ func (s *sampler) linkColumns(readings []linkReading, rate units.Rate) []series.
 			return math.Round(8 * (b.capacity - a.capacity) / seconds)
 		}),
 		column(s, "throughput_bps", readings, func(a, b linkReading, seconds float64) float64 {
-			return bitRate(b.DeliveredBytes-a.DeliveredBytes, seconds)
+			return bitRate(b.delivered-a.delivered, seconds)
 		}),
 		column(s, series.Queue, readings, func(_, b linkReading, _ float64) float64 { return float64(b.queue) }),
-		column(s, "dropped_queue", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedQueue - a.DroppedQueue) }),
-		column(s, "dropped_loss", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedLoss - a.DroppedLoss) }),
-		column(s, "dropped_policer", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedPolicer - a.DroppedPolicer) }),
-		column(s, "dropped_down", readings, func(a, b linkReading, _ float64) float64 { return float64(b.DroppedDown - a.DroppedDown) }),
-		column(s, "marked", readings, func(a, b linkReading, _ float64) float64 { return float64(b.Marked - a.Marked) }),
+		column(s, "dropped_queue", readings, func(a, b linkReading, _ float64) float64 { return float64(b.droppedQueue - a.droppedQueue) }),
+		column(s, "dropped_loss", readings, func(a, b linkReading, _ float64) float64 { return float64(b.droppedLoss - a.droppedLoss) }),
+		column(s, "dropped_policer", readings, func(a, b linkReading, _ float64) float64 { return float64(b.droppedPolicer - a.droppedPolicer) }),
+		column(s, "dropped_down", readings, func(a, b linkReading, _ float64) float64 { return float64(b.droppedDown - a.droppedDown) }),
+		column(s, "marked", readings, func(a, b linkReading, _ float64) float64 { return float64(b.marked - a.marked) }),
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/harness/results"
@@ -16,6 +17,8 @@ import (
 
 // tailSize holds any row.
 const tailSize = 16 << 10
+
+var tails = sync.Pool{New: func() any { return new([tailSize]byte) }}
 
 // anyKey is the name of nothing, and matches all.
 const anyKey = ""
@@ -67,8 +70,10 @@ func (f File) endsWith(dir string, keys []string, first float64) bool {
 	}
 	defer file.Close()
 	_, _ = file.Seek(-tailSize, io.SeekEnd) // a shorter file is read whole
-	tail, _ := io.ReadAll(file)
-	tail, isWhole := bytes.CutSuffix(tail, []byte("\n"))
+	buffer := tails.Get().(*[tailSize]byte)
+	defer tails.Put(buffer)
+	size, _ := io.ReadFull(file, buffer[:])
+	tail, isWhole := bytes.CutSuffix(buffer[:size], []byte("\n"))
 	row, err := csv.NewReader(bytes.NewReader(tail[bytes.LastIndexByte(tail, '\n')+1:])).Read()
 	if !isWhole || err != nil || len(row) <= len(keys) {
 		return false

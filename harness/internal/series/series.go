@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/wale/wale/harness/internal/table"
 	"github.com/wale/wale/internal/regularfile"
@@ -79,6 +80,9 @@ func (s Series) Get(name string) []float64 {
 	return nil
 }
 
+// A sweep writes thousands of small files.
+var writers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 32<<10) }}
+
 // Write writes the series one after another, under all the columns that any has.
 func (f File) Write(w io.Writer, all []Series) error {
 	var names []string
@@ -89,7 +93,9 @@ func (f File) Write(w io.Writer, all []Series) error {
 			}
 		}
 	}
-	out := bufio.NewWriterSize(w, 32<<10)
+	out := writers.Get().(*bufio.Writer)
+	defer writers.Put(out)
+	out.Reset(w)
 	_, _ = out.Write(append(quoted(slices.Concat(f.Keys, names)), '\n')) // the writer keeps its first error
 	for _, s := range all {
 		s.writeRows(out, names)
@@ -125,7 +131,10 @@ func (s Series) writeRows(out *bufio.Writer, names []string) {
 // quoted returns the start of a line of CSV.
 func quoted(fields []string) []byte {
 	var line bytes.Buffer
-	_ = csv.NewWriter(&line).WriteAll([][]string{fields}) // a buffer does not fail
+	buffer := writers.Get().(*bufio.Writer) // or csv would make one
+	defer writers.Put(buffer)
+	buffer.Reset(&line)
+	_ = csv.NewWriter(buffer).WriteAll([][]string{fields}) // a buffer does not fail
 	return bytes.TrimSuffix(line.Bytes(), []byte("\n"))
 }
 
@@ -136,10 +145,12 @@ type Reader struct{ last map[string]contents }
 type contents struct {
 	path    string
 	records [][]string
+	// rowsOf has the indexes of the records that start with each first key.
+	rowsOf map[string][]int
 }
 
 func (r *Reader) load(dir string, f File) (contents, error) {
-	c := contents{path: filepath.Join(dir, f.Name)}
+	c := contents{path: filepath.Join(dir, f.Name), rowsOf: map[string][]int{}}
 	if last := r.last[f.Name]; last.path == c.path {
 		return last, nil
 	}
@@ -153,6 +164,9 @@ func (r *Reader) load(dir string, f File) (contents, error) {
 	if c.records, err = csv.NewReader(file).ReadAll(); err != nil {
 		return c, fmt.Errorf("%s: %w", c.path, err)
 	}
+	for i := 1; i < len(c.records); i++ {
+		c.rowsOf[c.records[i][0]] = append(c.rowsOf[c.records[i][0]], i)
+	}
 	if r.last == nil {
 		r.last = map[string]contents{}
 	}
@@ -160,7 +174,7 @@ func (r *Reader) load(dir string, f File) (contents, error) {
 	return c, nil
 }
 
-// Read returns the series with the given keys from a run's folder. It is empty if there is none.
+// Read returns the series with the given keys, at least one, from a run's folder. It is empty if there is none.
 func (r *Reader) Read(dir string, f File, keys ...string) (Series, error) {
 	c, err := r.load(dir, f)
 	if err != nil || len(c.records) == 0 || len(c.records[0]) < len(keys) {
@@ -173,7 +187,8 @@ func (r *Reader) Read(dir string, f File, keys ...string) (Series, error) {
 	for _, name := range c.records[0][len(keys):] {
 		s.Columns = append(s.Columns, Column{Name: name})
 	}
-	for line, record := range c.records[1:] {
+	for _, line := range c.rowsOf[escaped[0]] {
+		record := c.records[line]
 		if !slices.Equal(escaped, record[:len(keys)]) {
 			continue
 		}
@@ -181,7 +196,7 @@ func (r *Reader) Read(dir string, f File, keys ...string) (Series, error) {
 			value := Absent
 			if field != "" {
 				if value, err = strconv.ParseFloat(field, 64); err != nil || math.IsInf(value, 0) {
-					return Series{}, fmt.Errorf("%s:%d: %q is not a number", c.path, line+2, field)
+					return Series{}, fmt.Errorf("%s:%d: %q is not a number", c.path, line+1, field)
 				}
 			}
 			s.Columns[i].Values = append(s.Columns[i].Values, value)

@@ -2,9 +2,11 @@ package table
 
 import (
 	"encoding/csv"
+	"math"
 	"strconv"
 	"strings"
 
+	"github.com/wale/wale/harness/internal/round"
 	"github.com/wale/wale/internal/plaintext"
 )
 
@@ -52,6 +54,9 @@ func FormatNumber(value float64) string { return string(AppendNumber(nil, value)
 func AppendNumber(text []byte, value float64) []byte {
 	if value == float64(int64(value)) {
 		return strconv.AppendInt(text, int64(value), 10)
+	}
+	if size := math.Abs(value); size >= 1e-4 && size < 1000 && math.Round(value*1e6)/1e6 == value {
+		return round.AppendDecimal(text, value, 6) // the same, but quicker
 	}
 	return strconv.AppendFloat(text, value, 'g', 9, 64)
 }

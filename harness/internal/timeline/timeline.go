@@ -84,7 +84,7 @@ func Of(scenario results.Value, run *results.Run, dir string, mostPoints int) (*
 	if len(b.out.Panels) == 0 {
 		return nil, b.err
 	}
-	return &b.out, b.err
+	return new(b.out), b.err // a copy, which does not keep the files in memory
 }
 
 // add leaves out what is empty.
