@@ -39,6 +39,8 @@ var measures = []measure{
 	{"vm-live", "vm mode beside live mode, on the nearest kernel", (*bench).vmBesideLive},
 	{"sim", "One NewReno flow at 100 Mbit/s and 40 ms for 60 s, on one core", (*bench).simSpeed},
 	{"sack", "The same with Reno on the modern stack, beside ns-2's SACK TCP", (*bench).modernSimSpeed},
+	{"instructions", "Instructions in sim, by cachegrind", (*bench).instructions},
+	{"usual", "The default comparison and a scorecard in sim, on one core", (*bench).usualRuns},
 	{"newreno", "NewReno's packets a second under random loss, at 10 Mbit/s and 40 ms", (*bench).newRenoUnderLoss},
 	{"flows", "The same packets in 10 flows and in 1,000, in sim", (*bench).manyFlows},
 	{"cores", "A sim sweep on one core and on two", (*bench).cores},

@@ -5,6 +5,8 @@ package main
 import (
 	_ "embed" // for the peers' scripts
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,10 +22,11 @@ var (
 )
 
 const (
-	segment      = 1448
-	everyPacket  = "protocol: {name: newreno, delayed_ack: false}"
-	hundredMbit  = "rate: 100Mbit, delay: 20ms, buffer: 333p"
-	packetsTitle = "packets delivered"
+	segment           = 1448
+	everyPacket       = "protocol: {name: newreno, delayed_ack: false}"
+	modernEveryPacket = "protocol: {name: reno, stack: modern, delayed_ack: false}"
+	hundredMbit       = "rate: 100Mbit, delay: 20ms, buffer: 333p"
+	packetsTitle      = "packets delivered"
 )
 
 // simulator runs a peer, which prints a number of packets.
@@ -73,7 +76,7 @@ func (b *bench) simSpeed(s *samples) error {
 }
 
 func (b *bench) modernSimSpeed(s *samples) error {
-	return b.race(s, "protocol: {name: reno, stack: modern, delayed_ack: false}", peer{"ns-2", b.hasNS2(), strings.Fields(ns2Flow + " sack")})
+	return b.race(s, modernEveryPacket, peer{"ns-2", b.hasNS2(), strings.Fields(ns2Flow + " sack")})
 }
 
 func (b *bench) race(s *samples, flow string, peers ...peer) error {
@@ -96,6 +99,21 @@ func (b *bench) race(s *samples, flow string, peers ...peer) error {
 			return err
 		}
 		add(peer.name, used, packets)
+	}
+	return nil
+}
+
+func (b *bench) usualRuns(s *samples) error {
+	for _, command := range []string{"run --mode sim", "evaluate cubic ratcp"} {
+		if err := os.RemoveAll(filepath.Join(b.dir, "out")); err != nil {
+			return err
+		}
+		used, err := execute(b.dir, slices.Concat(oneCore, strings.Fields("./wale "+command+" --out out"))...)
+		if err != nil {
+			return err
+		}
+		s.add("wale "+command+" (s)", "wale", used.wall.Seconds())
+		s.add("wale "+command+" (MB)", "wale", float64(used.memory)/float64(units.MB))
 	}
 	return nil
 }

@@ -31,7 +31,9 @@ func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 	}
 	probeRepaired := m.probe.onAck(m.sndUna, n.duplicate, ack.Acked == 0 && !n.hasBlocks)
 	m.frto.sendsNew = false
-	ack.Restore = m.undoIfNeedless(segment, ack, &n)
+	if n.hasBlocks || m.undo.possible || m.frto.active {
+		ack.Restore = m.undoIfNeedless(segment, ack, &n)
+	}
 	if m.frto.active {
 		m.followTimeout(ack, &n)
 	}

@@ -178,6 +178,9 @@ func (q *rtxQueue) lose(number int) {
 
 // nextLost returns the segment to send again, or nil.
 func (q *rtxQueue) nextLost() (number int, r *record) {
+	if q.lostAgain.Len()+q.lostOnce.Len() == 0 {
+		return 0, nil
+	}
 	for _, waiting := range [...]*ring.Ring[int]{&q.lostAgain, &q.lostOnce} {
 		for ; waiting.Len() > 0; waiting.Pop() {
 			r = q.at(*waiting.At(0))

@@ -87,7 +87,7 @@ func (s *sender) Transmit(now units.Time, buf []byte) int {
 	if now >= s.nextChunkAt {
 		s.takeChunks(now)
 	}
-	if s.modern != nil {
+	if s.modern != nil && now >= s.modern.deadline() {
 		s.modern.onTimers(now)
 	}
 	if now >= s.timer {
