@@ -24,8 +24,6 @@ var knownFailures = []knownFailure{
 	{"sstp", "Loses few packets", "path", "rate step"},
 	{"sstp", "Loses few packets", "traffic", "long call"},
 	{"sstp", "Has little more delay than Reno", "path", "rate step"},
-	{"sstp", "Has little more delay than Reno", "traffic", "rival leaves"},
-	{"ratcp", "Loses few packets", "path", "policer"},
 	{"ratcp", "Has little more delay than Reno", "traffic", "several"},
 }
 
