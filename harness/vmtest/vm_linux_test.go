@@ -267,6 +267,29 @@ func TestRefusalsComeBeforeAnyGuestAndGiveTheirReasons(t *testing.T) {
 	require.Empty(t, f.results().Environment.QEMU, "no run needed a guest")
 }
 
+// The kernel's RATCP shares no code with ours. While the visitor is there, its base RTT rises with the queue, which is the control.
+func TestTheKernelsRATCPGivesUpTheQueueOfAVisitorThatHasLeft(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t, `
+duration: 45s
+phases: [{name: just after, from: 24s, to: 26s}, {name: later, from: 35s, to: 45s}]
+tcp: {stack: modern}
+links: [{between: [a, b], rate: 1Mbit, delay: 20ms, buffer: 25p}]
+flows:
+  - {from: a, to: b, protocol: linux-ratcp}
+  - {from: a, to: b, protocol: cubic, start: 2s, stop: 22s}
+`)
+	cmd := f.inVMMode("run", "s.yaml", "--out", "out", "--pcap", "off")
+	output, _ := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() == 3 {
+		livetest.Need(t, errors.New(string(output)))
+	}
+	require.Zero(t, cmd.ProcessState.ExitCode(), string(output))
+	phases := f.results().Runs[0].Phases
+	require.Greater(t, phases[0].Links[0].Queue.Mean, 6.0)
+	require.Less(t, phases[1].Links[0].Queue.Mean, 3.0)
+}
+
 func TestAGuestThatOverloadsItselfIsDegraded(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t, `{duration: 300ms, links: [{between: [a, b], rate: 10Gbit, delay: 1ms}], flows: [{from: a, to: b, protocol: linux-cubic}]}`)

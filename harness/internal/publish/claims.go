@@ -101,7 +101,7 @@ func (c *claim) add(e *Experiment, finding int) {
 		}
 	}
 	if f.Outcome == summary.NotRun && e.live != nil {
-		from, f, origin = e.live, &e.live.Tested[finding], origin+string(e.live.Mode)+", "
+		from, f, origin = e.live, &e.live.Tested[finding], origin+"in "+string(e.live.Mode)+" mode, "
 	}
 	if f.Fitted != "" && !slices.Contains(c.fitted, f.Fitted) {
 		c.fitted = append(c.fitted, f.Fitted)

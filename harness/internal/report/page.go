@@ -18,7 +18,11 @@ func (r *Report) Machine() string {
 	if e.QEMU != "" {
 		e.Kernel += " under QEMU " + e.QEMU
 	}
-	return strings.Join(strings.Fields(fmt.Sprintf("wale %s on %s %s, %d cores %s", e.Version, e.System, e.Kernel, e.Cores, e.CPU)), " ") +
+	cores := fmt.Sprint(e.Cores, " cores")
+	if e.Cores == 1 {
+		cores = "1 core"
+	}
+	return strings.Join(strings.Fields(fmt.Sprintf("wale %s on %s %s, %s %s", e.Version, e.System, e.Kernel, cores, e.CPU)), " ") +
 		", " + e.Date.Format(time.DateTime) + " UTC"
 }
 
