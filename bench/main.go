@@ -1,9 +1,9 @@
 //go:build linux
 
 // Command bench measures wale and each installed peer in turn, several times, and prints
-// medians and ratios. Run it from a checkout, on an idle machine; the live peers need root.
+// medians and ratios. Run it from the top of a checkout, on an idle machine; the live peers need root.
 //
-//	go run ./bench [-n rounds] [measure...]
+//	go run ./bench [-n rounds] [-pgo off] [measure...]
 package main
 
 import (
@@ -54,14 +54,15 @@ const onlyByName = "linux"
 
 func main() {
 	rounds := flag.Int("n", 5, "rounds of each measure")
+	profile := flag.String("pgo", "cmd/wale/sim.pgo", "the profile to build wale with, as the packages are; or off")
 	flag.Parse()
-	if err := run(*rounds, flag.Args()); err != nil {
+	if err := run(*rounds, *profile, flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(rounds int, chosen []string) error {
+func run(rounds int, profile string, chosen []string) error {
 	var names []string
 	for _, m := range measures {
 		names = append(names, m.name)
@@ -81,7 +82,7 @@ func run(rounds int, chosen []string) error {
 	if err := os.Chmod(dir, 0o755); err != nil {
 		return err
 	}
-	if _, err := execute("", "go", "build", "-o", filepath.Join(dir, "wale"), "github.com/wale/wale/cmd/wale"); err != nil {
+	if _, err := (conditions{limit: 5 * patience}).execute("", "go", "build", "-pgo="+profile, "-o", filepath.Join(dir, "wale"), "github.com/wale/wale/cmd/wale"); err != nil {
 		return err
 	}
 

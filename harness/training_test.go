@@ -10,7 +10,7 @@ import (
 	"github.com/wale/wale/harness/results"
 )
 
-// BenchmarkTraining is what cmd/wale/default.pgo is a profile of. It has none of the scenarios that the benchmark measures.
+// BenchmarkTraining is what cmd/wale/sim.pgo is a profile of. It has none of the scenarios that the benchmark measures.
 func BenchmarkTraining(b *testing.B) {
 	for b.Loop() {
 		for _, name := range []string{"satellite", "parking-lot", "bufferbloat", "l4s", "twins", "ratcp-table", "sstp-window", "vegas-delta-fairness"} {

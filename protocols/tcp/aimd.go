@@ -33,9 +33,9 @@ func (a *AIMD) OnAck(ack *Ack) {
 			credit += ack.SlowStartCredit
 		}
 		inSlowStart := min(credit, max(a.Ssthresh-a.Cwnd, 0))
-		a.Cwnd, a.acks = a.Cwnd+inSlowStart, a.acks+credit-inSlowStart
-		if window := max(a.Cwnd, 1); a.acks >= window {
-			a.Cwnd, a.acks = a.Cwnd+a.acks/window, a.acks%window
+		a.Cwnd += inSlowStart
+		if credit > inSlowStart {
+			a.avoidCongestion(credit - inSlowStart)
 		}
 	case ack.Acked > 0 && !ack.InRecovery && !ack.WindowUnused:
 		a.acks++
@@ -43,6 +43,18 @@ func (a *AIMD) OnAck(ack *Ack) {
 			a.Cwnd++
 			a.acks = 0
 		}
+	}
+}
+
+// avoidCongestion adds a segment for each window of credit. As in Linux, what is left from a larger window counts for one at most.
+func (a *AIMD) avoidCongestion(credit int) {
+	window := max(a.Cwnd, 1)
+	if a.acks >= window {
+		a.Cwnd, a.acks = a.Cwnd+1, 0
+	}
+	a.acks += credit
+	if a.acks >= window {
+		a.Cwnd, a.acks = a.Cwnd+a.acks/window, a.acks%window
 	}
 }
 

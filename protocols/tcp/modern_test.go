@@ -142,6 +142,17 @@ func TestAMarkReducesOnceAndCountsItsBytes(t *testing.T) {
 	require.Equal(t, []tcp.Loss{{Now: ms(200).time(), Flight: 8, Marked: true}}, s.losses, "the loss is in the same window")
 }
 
+// No new data has left, so the peer has had no CWR and still echoes the mark. Linux cuts again.
+func TestAnEchoOnTheACKThatEndsARecoveryCutsAgain(t *testing.T) {
+	s := &spy{}
+	l := dialModern(t, endless, s.join, "ecn=true")
+	l.give(100, synAck().permitting().with(wire.ECE), "ACK@0 0* 1000* 2000* 3000* 4000* 5000* 6000* 7000*")
+	l.give(200, sack(0, 1000, 4000).with(wire.ECE), "0")
+	l.give(300, ack(8000).with(wire.ECE), "8000,CWR* 9000*")
+	require.Len(t, s.losses, 2)
+	require.True(t, s.losses[1].Marked)
+}
+
 func TestModernTimeoutResendsOnlyWhatIsNotHeld(t *testing.T) {
 	l, s := fillModern(t)
 	loseFirst(l)

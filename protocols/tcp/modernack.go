@@ -39,7 +39,7 @@ func (m *modern) onAck(now units.Time, segment *wire.TCP, ack *Ack) {
 	}
 	hasLoss := m.findLosses(now, ack)
 	cutsForLoss := m.phase == open && (hasLoss || probeRepaired)
-	cutsForMark := m.phase == open && !cutsForLoss && echoesMark && m.sndUna > m.marks.cutAt
+	cutsForMark := m.phase == open && !cutsForLoss && echoesMark
 	ack.InFlight, ack.Repairing = m.rtxQueue.inFlight, m.isRepairing() || hasLoss
 	ack.InRecovery = m.isReducing() || cutsForLoss || cutsForMark
 	if !ack.InRecovery && (ack.Acked > 0 || m.rack.reorders) {

@@ -34,6 +34,18 @@ func TestAfterARestartTheThresholdRemembersThreeQuarters(t *testing.T) {
 	require.Equal(t, []int{10, 30}, []int{window, threshold})
 }
 
+func TestCreditFromBeforeARestartWaitsForTheEndOfSlowStart(t *testing.T) {
+	reno := &tcp.AIMD{Cwnd: 16, Ssthresh: 8}
+	reno.OnAck(&tcp.Ack{Modern: true, Credit: 13})
+	reno.Cwnd, reno.Ssthresh = tcp.Pause{Restart: 10}.Apply(reno.Cwnd, reno.Ssthresh)
+	var windows []int
+	for range 4 {
+		reno.OnAck(&tcp.Ack{Modern: true, Credit: 1})
+		windows = append(windows, reno.Cwnd)
+	}
+	require.Equal(t, []int{11, 12, 13, 13}, windows, "as Linux 6.12 had them")
+}
+
 func TestTheSenderRestartsAControllerThatDoesNot(t *testing.T) {
 	for _, stack := range []string{"classic", "modern"} {
 		l := dialModern(t, inChunks(8000, 9000), func(tcp.Connection) tcp.Controller { return &halver{window: 8} }, "initial_window=2", "stack="+stack)

@@ -82,7 +82,7 @@ func TestAMarkKeepsTheCutButNotTheLosses(t *testing.T) {
 	first := l.last.TSVal
 	l.expect(302, "8000*")
 	l.expect(1402, "0")
-	l.give(1600, ack(1000).echoing(first).with(wire.ECE), nothing)
+	l.give(1600, ack(1000).echoing(first).with(wire.ECE), "9000,CWR* 10000*")
 	require.Zero(t, s.ack.Restore)
 	require.False(t, s.ack.Repairing)
 }
