@@ -104,7 +104,7 @@ func drawConversation(seed uint64) (c conversation) {
 		switch random.IntN(6) {
 		case 0:
 			one.add((*speaker).sendUrgent, exchange(1, 1))
-			other.add((*speaker).receiveUrgent, exchange(0, 1), exchange(1, 0))
+			other.add((*speaker).receiveUrgent, exchange(1, 0))
 		default:
 			one.add(pause(), exchange(there, back))
 			other.add(pause(), exchange(back, there))
@@ -314,12 +314,19 @@ func (s *speaker) sendUrgent() {
 	})
 }
 
+// receiveUrgent also reads the byte that follows. At the mark, Linux answers EAGAIN while a signal is pending,
+// and Go's own Read would then wait for an event that has passed.
 func (s *speaker) receiveUrgent() {
 	withDescriptor(s.stream, func(fd int) {
 		awaitEvent(fd, unix.POLLPRI, s.deadline)
 		data := make([]byte, 1)
 		_, _, err := unix.Recvfrom(fd, data, unix.MSG_OOB)
 		s.note("urgent byte %x: %s", data, outcome(err))
+		for err = unix.EAGAIN; errors.Is(err, unix.EAGAIN) && time.Now().Before(s.deadline); {
+			awaitEvent(fd, unix.POLLIN, s.deadline)
+			_, err = unix.Read(fd, data)
+		}
+		s.note("and then %x: %s", data, outcome(err))
 	})
 }
 

@@ -87,6 +87,10 @@ func (s *socket) tryRead() (chunk, error) {
 		room = room[:1]
 	}
 	size, err := unix.Read(s.fd, room)
+	// At the mark, Linux answers EAGAIN while any signal is pending, such as the runtime's. No new event would follow.
+	for c.isUrgent && errors.Is(err, unix.EAGAIN) && s.ioctl(unix.SIOCINQ) > 0 {
+		size, err = unix.Read(s.fd, room)
+	}
 	if size > 0 {
 		c.size = size
 		return c, nil
