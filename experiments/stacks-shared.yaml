@@ -18,7 +18,7 @@ sweep:
     - {label: ours, bbr: bbr, cubic: cubic}
     - {label: our BBR, bbr: bbr, cubic: linux-cubic}
     - {label: Linux's, bbr: linux-bbr, cubic: linux-cubic}
-live: {duration: 50s, repeats: 3}
+live: {duration: 80s, repeats: 3}
 
 figures:
   - {name: BBR, metric: goodput, flow: bbr}
