@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os/exec"
 	"path/filepath"
@@ -61,17 +62,10 @@ func (b *bench) vmDefault(s *samples) error {
 		go func() { _ = loop.Wait() }()
 	}
 	busy, err := b.inGuests(s, "beside busy loops", defaultScenario())
-	if err != nil {
-		return err
+	if err == nil && !reflect.DeepEqual(alone.Runs, busy.Runs) {
+		err = errors.New("the busy loops changed a figure")
 	}
-	var changed float64
-	for i := range alone.Runs {
-		if !reflect.DeepEqual(alone.Runs[i], busy.Runs[i]) {
-			changed++
-		}
-	}
-	s.add("runs in which the busy loops changed a figure", "", changed)
-	return nil
+	return err
 }
 
 func (b *bench) vmShort(s *samples) error {
