@@ -31,7 +31,7 @@ sweep:
     - {label: 300 ms, delay: 150ms, loss: 0%, acks: 0%, reorder: false}
     - {label: 300 ms and 1% loss, delay: 150ms, loss: 1%, acks: 0%, reorder: false}
   protocol: [reno, linux-reno, cubic, linux-cubic, bbr, linux-bbr]
-live: {duration: 50s, repeats: 3}
+live: {duration: 80s, repeats: 3}
 
 report: {metrics: [goodput], pivot: protocol}
 expect:

@@ -31,7 +31,7 @@ report: {series: []}
 figures:
   - {name: convergence |s|, model: &model {name: vegas-delta, rate: $setting.rate, flows: $setting.flows, rtt: $setting.rtt, delta: $delta, prediction: convergence}}
   - {name: settling, metric: settling, phase: all}
-  - {name: settling in the model, unit: ms, model: {<<: *model, name: vegas-delta-dynamics, band: 10%, prediction: settling_time}}
+  - {name: predicted settling, unit: ms, model: {<<: *model, name: vegas-delta-dynamics, band: 10%, prediction: settling_time}}
   - {name: optimal δ, unit: ms, case: {delta: 0.1ms}, model: {<<: *model, prediction: optimal_delta}, by: [setting], paper: {τ=1: 0.397, τ=5: 1.877}}
 
 expect:
@@ -56,6 +56,6 @@ expect:
   - {<<: *above, case: {setting: τ=3, delta: 1.9ms}, versus: {delta: 1.1ms}}
   - {<<: *above, case: {setting: τ=5, delta: 3.8ms}, versus: {delta: 1.9ms}}
   - {<<: *above, case: {setting: τ=10, delta: 6ms}, versus: {delta: 3.8ms}}
-  - &model_too {ours: true, name: In the model too a δ above the optimum reaches the band sooner, figure: settling in the model, of: model,
+  - &model_too {ours: true, name: In the model too a δ above the optimum reaches the band sooner, figure: predicted settling, of: model,
                 case: {setting: τ=1, delta: 0.7ms}, versus: {delta: 0.4ms}, at_most: 0.99}
   - {<<: *model_too, case: {setting: τ=5, delta: 3.8ms}, versus: {delta: 1.9ms}}

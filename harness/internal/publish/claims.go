@@ -74,6 +74,8 @@ type claim struct {
 	hasPackets       bool
 	packets, model   score
 	figures, caveats []string
+	// marks are those on its figures.
+	marks []table.Mark
 }
 
 func claimsOf(experiments []*Experiment) []*claim {
@@ -114,6 +116,7 @@ func (c *claim) add(e *Experiment, finding int) {
 	}
 	if f.Outcome != summary.NotRun {
 		c.figures = append(c.figures, words.Title(origin+evidence(from, f)))
+		c.marks = append(c.marks, f.Measured.Marks...)
 	}
 	if f.Outcome == summary.NotHeld && !slices.Contains(c.caveats, f.Caveat) {
 		c.caveats = append(c.caveats, f.Caveat)
@@ -182,6 +185,19 @@ func (c *claim) markdown(says string) string {
 		got += "- **We fitted:** " + table.EscapeMarkdown(strings.Join(c.fitted, "; ")) + ". So agreement is no independent evidence.\n"
 	}
 	return fmt.Sprintf("**%s:** %s.\n\n%s- **Outcome:** %s.\n- **Why:** %s", says, table.EscapeMarkdown(c.name), got, c.outcome(), table.EscapeMarkdown(c.why()))
+}
+
+// legend explains the marks on the claims' figures, a paragraph each.
+func legend(claims []*claim) []string {
+	var lines []string
+	for _, c := range claims {
+		for _, mark := range c.marks {
+			if line := table.EscapeMarkdown(mark.Explained()); !slices.Contains(lines, line) {
+				lines = append(lines, line)
+			}
+		}
+	}
+	return lines
 }
 
 func tally(claims []*claim) *table.Table {

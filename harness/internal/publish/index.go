@@ -64,6 +64,9 @@ func (p *Paper) Page() []byte {
 			}
 		}
 	}
+	if marks := legend(claims); len(marks) > 0 {
+		parts = append(append(parts, "## Marks on the figures"), marks...)
+	}
 	return []byte(strings.Join(parts, "\n\n") + "\n")
 }
 

@@ -42,7 +42,7 @@ func (s *Scorecard) Picture() []byte {
 		p.row(criterion)
 	}
 	p.line++
-	p.paragraph("✓ met; ✗ missed; ? undecided. " + routersHelped.Symbol + " " + routersHelped.Meaning)
+	p.paragraph("✓ met; ✗ missed; ? undecided. " + routersHelped.Explained())
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" font-family="Liberation Sans, Arial, sans-serif" font-size="12">
 <rect width="100%%" height="100%%" fill="white"/>
 %s</svg>

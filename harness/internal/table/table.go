@@ -65,6 +65,9 @@ type Mark struct {
 	Symbol, Word, Meaning string
 }
 
+// Explained is the mark's line in a legend.
+func (m Mark) Explained() string { return m.Symbol + " " + m.Meaning }
+
 // Cell is text or a figure, as its column has it.
 type Cell struct {
 	Text   string
@@ -135,7 +138,7 @@ func (t *Table) Legend() []string {
 	for _, row := range t.Rows {
 		for _, cell := range row {
 			for _, mark := range cell.Marks {
-				if line := mark.Symbol + " " + mark.Meaning; !slices.Contains(lines, line) {
+				if line := mark.Explained(); !slices.Contains(lines, line) {
 					lines = append(lines, line)
 				}
 			}

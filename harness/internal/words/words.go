@@ -22,10 +22,10 @@ func List(names []string) string {
 	return strings.Join(names[:last], ", ") + " and " + names[last]
 }
 
-// Title is Join with a capital first. It leaves a Greek letter as it is, since its capital would be another symbol.
+// Title is Join with a capital first. It leaves a Greek letter or a word such as kB as it is, since the capital would make another symbol.
 func Title(parts ...string) string {
 	text := Join(parts...)
-	if text != "" && text[0] < utf8.RuneSelf {
+	if text != "" && text[0] < utf8.RuneSelf && strings.IndexFunc(text, unicode.IsUpper) != 1 {
 		return strings.ToUpper(text[:1]) + text[1:]
 	}
 	return text
