@@ -37,6 +37,7 @@ func TestSetRefusesWhatALinkCannotTake(t *testing.T) {
 		"--link=client,client": "choose from client,server", "--link=client,sever": `did you mean "server"?`, "--from=clint": `did you mean "client"?`,
 		"partition=sever": `did you mean "server"?`, "kill=nothing": `command "nothing"`, "heal=false": "can only be true",
 		"queue=codel": "queue cannot change during a run", "partiton=client": `did you mean "partition"?`,
+		"foo=1": "choose from profile, rate, delay, buffer, loss, jitter, down, partition,",
 	} {
 		output, code := invoke(dir, "exec", "wale", "set", setting)
 		require.Equal(t, 2, code, output)

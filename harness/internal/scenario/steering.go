@@ -79,7 +79,7 @@ func (c *Case) ParseSteering(text string) (s Steering, err error) {
 			ofNetwork.set(key.text, n.items[i])
 		case setting >= 0 && linkSettings[setting].change == nil:
 			return s, key.at.Errorf("%s cannot change during a run; choose from %s", key.text, strings.Join(settable, ", "))
-		case setting < 0 && isSlipOfAFault(key.text):
+		case setting < 0 && !strings.Contains(key.text, ":"): // a missing space has its own message
 			return s, key.at.Errorf("%w", spelling.Unknown("key", key.text, settable))
 		default:
 			ofLinks.set(key.text, n.items[i])
@@ -102,11 +102,6 @@ func (c *Case) ParseSteering(text string) (s Steering, err error) {
 		err = r.err
 	}
 	return s, err
-}
-
-func isSlipOfAFault(key string) bool {
-	_, isSlip := spelling.Nearest(key, faultKeys())
-	return isSlip
 }
 
 // Healing returns the fault that ends all partitions.

@@ -13,16 +13,27 @@ import (
 )
 
 // listener is a socket of some user's emulation.
-type listener struct{ user, process int }
+type listener struct {
+	user, process int
+	// refuses is set if it only says why it cannot be steered.
+	refuses bool
+}
+
+// refusingSuffix ends the name of a listener that refuses.
+const refusingSuffix = "/refuses"
 
 func (l listener) address() *net.UnixAddr {
-	return &net.UnixAddr{Name: fmt.Sprintf("%s%d/%d", prefix, l.user, l.process)}
+	name := fmt.Sprintf("%s%d/%d", prefix, l.user, l.process)
+	if l.refuses {
+		name += refusingSuffix
+	}
+	return &net.UnixAddr{Name: name}
 }
 
 func listeners() (found []listener) {
 	sockets, _ := os.ReadFile("/proc/thread-self/net/unix")
 	for word := range strings.FieldsSeq(string(sockets)) {
-		var l listener
+		l := listener{refuses: strings.HasSuffix(word, refusingSuffix)}
 		if _, err := fmt.Sscanf(word, prefix+"%d/%d", &l.user, &l.process); err == nil && !slices.Contains(found, l) {
 			found = append(found, l)
 		}
@@ -44,9 +55,13 @@ func descendsFrom(process, ancestor int) bool {
 }
 
 // find returns the user's emulation in or under the process pid, or for zero the only one.
+// One that refuses counts only if all do.
 func find(pid int) (listener, error) {
 	all := slices.DeleteFunc(listeners(), func(l listener) bool { return pid != 0 && !descendsFrom(l.process, pid) })
 	own := slices.DeleteFunc(slices.Clone(all), func(l listener) bool { return l.user != owner() })
+	if steerable := slices.DeleteFunc(slices.Clone(own), func(l listener) bool { return l.refuses }); len(steerable) > 0 {
+		own = steerable
+	}
 	_, statErr := os.Stat(fmt.Sprint("/proc/", pid))
 	switch {
 	case len(own) == 1:

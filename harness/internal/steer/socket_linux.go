@@ -42,7 +42,8 @@ func (r Refused) Run(context.Context, Program) (int, error) { return 0, r }
 
 // Listen answers requests in the calling thread's network namespace, until stop is called.
 func Listen(emulation Emulation) (stop func(), err error) {
-	socket, err := net.ListenUnix("unix", listener{owner(), os.Getpid()}.address())
+	_, refuses := emulation.(Refused)
+	socket, err := net.ListenUnix("unix", listener{user: owner(), process: os.Getpid(), refuses: refuses}.address())
 	if err != nil {
 		return nil, err
 	}
