@@ -33,3 +33,12 @@ func TestTheWayThatIsBetterDecidesWhoLeads(t *testing.T) {
 	m.Better = metric.Neither
 	require.Equal(t, "With loss = 1%, the goodput ranges from 3.00 Mbit/s with reno to 9.00 Mbit/s with bbr (with any seed).", told(t, m, [4]float64{3, 9, 2, 2})[0])
 }
+
+func TestATieThatIsRoundedApartGivesBothFigures(t *testing.T) {
+	m := metric.Named("goodput")
+	for _, m.Better = range []metric.Better{metric.Higher, metric.Lower} {
+		sentences := told(t, m, [4]float64{9.634, 9.636, 9.636, 9.638})
+		require.Regexp(t, `: 9\.63 Mbit/s to 9\.64 Mbit/s\.$`, sentences[0])
+		require.Regexp(t, `: 9\.64 Mbit/s\.$`, sentences[1])
+	}
+}

@@ -164,6 +164,18 @@ func (f *Finding) figure(e *Entry) string {
 	return spoken(e.Value, f.Unit, false)
 }
 
+// tiedFigure gives both ends if they are rounded apart, so that the sentence agrees with the table.
+func (f *Finding) tiedFigure(tied []Entry) string {
+	low, high := &tied[len(tied)-1], &tied[0]
+	if low.Value > high.Value {
+		low, high = high, low
+	}
+	if f.figure(low) == f.figure(high) {
+		return f.figure(high)
+	}
+	return f.figure(low) + " to " + f.figure(high)
+}
+
 func (f *Finding) figureWithRTT(e *Entry) string {
 	if e.RTT == nil {
 		return f.figure(e)
@@ -183,7 +195,7 @@ func (f *Finding) tellOne() string {
 }
 
 func (f *Finding) tellAllEqual() string {
-	return fmt.Sprintf("the %s is the same %s: %s.", f.quantity(), f.under(namesOf(f.Entries)...), f.figure(&f.Entries[0]))
+	return fmt.Sprintf("the %s is the same %s: %s.", f.quantity(), f.under(namesOf(f.Entries)...), f.tiedFigure(f.Entries))
 }
 
 func (f *Finding) tellRange() string {
@@ -204,11 +216,11 @@ func (f *Finding) tellLead() string {
 	var claim string
 	switch {
 	case f.Kind == Values && f.Leaders > 1:
-		claim = fmt.Sprintf("the %s is %s, and the same, %s: %s", f.quantity(), f.superlative(), f.under(leaders...), f.figure(best))
+		claim = fmt.Sprintf("the %s is %s, and the same, %s: %s", f.quantity(), f.superlative(), f.under(leaders...), f.tiedFigure(f.Entries[:f.Leaders]))
 	case f.Kind == Values:
 		claim = fmt.Sprintf("the %s is %s %s: %s", f.quantity(), f.superlative(), f.under(leaders...), f.figureWithRTT(best))
 	case f.Leaders > 1:
-		claim = fmt.Sprintf("%s tie for the %s %s, %s", f.called(leaders...), f.superlative(), f.quantity(), f.figure(best))
+		claim = fmt.Sprintf("%s tie for the %s %s, %s", f.called(leaders...), f.superlative(), f.quantity(), f.tiedFigure(f.Entries[:f.Leaders]))
 	default:
 		claim = fmt.Sprintf("%s has the %s %s, %s", f.called(leaders...), f.superlative(), f.quantity(), f.figureWithRTT(best))
 	}
