@@ -61,6 +61,9 @@ func (b *baseRTT) probeIfStale(now units.Time) bool {
 	return true
 }
 
+// dropProbe leaves τ stale, so the probe is made again later.
+func (b *baseRTT) dropProbe() { b.roundsLeft = 0 }
+
 // endProbeRound takes the probe's result after its last round, even if that is larger.
 func (b *baseRTT) endProbeRound() {
 	b.roundsLeft--

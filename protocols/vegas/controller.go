@@ -31,6 +31,10 @@ type controller struct {
 	marked    units.Bytes // offset of the round's first packet
 	drained   bool        // the latest ACK left nothing in flight
 
+	// After a timeout, the stream is repaired up to repairEnd, which the next ACK tells.
+	repairing bool
+	repairEnd units.Bytes
+
 	// The paper times the round's first packet. Jitter sways the least RTT of the round less.
 	takesLeast bool
 	least      time.Duration
@@ -85,21 +89,16 @@ func (c *controller) setWindow(window float64) {
 func (c *controller) OnAck(ack *tcp.Ack) {
 	c.drained = ack.Through == ack.Sent
 	if float64(ack.Restore) > c.window {
-		c.slowStart = false
+		c.slowStart, c.repairing = false, false
 		c.setWindow(float64(ack.Restore))
 	}
 	if ack.RTT > 0 {
 		c.base.sample(ack.Now, ack.RTT)
 		c.least = min(cmp.Or(c.least, ack.RTT), ack.RTT)
 	}
-	if ack.InRecovery || (!c.slowStart && c.base.probeIfStale(ack.Now)) {
+	if ack.InRecovery || c.repair(ack) || (!c.slowStart && c.base.probeIfStale(ack.Now)) {
 		c.marked, c.least = ack.Sent, 0
 		return
-	}
-	if c.slowStart && ack.RTT == 0 && ack.Acked > 0 && c.window < c.threshold && !math.IsInf(c.threshold, 1) {
-		// After a timeout, data that is sent again gives no samples, and slow start is the usual one.
-		c.setWindow(min(c.window+float64(max(ack.Credit, 1)), c.threshold))
-		c.slowStart = c.window < c.threshold
 	}
 	if ack.Through <= c.marked {
 		return
@@ -127,6 +126,29 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 	default:
 		c.update(rtt, ack.Flight)
 	}
+}
+
+// repair grows the window as Reno does while a timeout's losses are sent again, and reports whether it has taken the ACK.
+// Such data gives no samples and ends no round, so the law would keep the least window for however many were lost.
+func (c *controller) repair(ack *tcp.Ack) bool {
+	if !c.repairing {
+		return false
+	}
+	c.repairEnd = cmp.Or(c.repairEnd, ack.Sent)
+	c.repairing = ack.Through < c.repairEnd
+	if !c.repairing && ack.RTT > 0 {
+		return false
+	}
+	if ack.Acked == 0 {
+		return true
+	}
+	if credit := float64(max(ack.Credit, 1)); c.window < c.threshold {
+		c.setWindow(min(c.window+credit, c.threshold))
+	} else {
+		c.setWindow(c.window + min(credit/c.window, 1))
+	}
+	c.slowStart = c.window < c.threshold
+	return true
 }
 
 func (c *controller) update(rtt time.Duration, flight int) {
@@ -162,6 +184,8 @@ func (c *controller) OnLoss(loss tcp.Loss) {
 	}
 	c.slowStart, c.doubled = loss.Signal != tcp.DuplicateAcks, false
 	if c.slowStart {
+		c.repairing, c.repairEnd = true, 0
+		c.base.dropProbe()
 		c.setWindow(minWindow)
 	} else {
 		c.setWindow(c.threshold)

@@ -1,6 +1,7 @@
 package vegas
 
 import (
+	"math"
 	"testing"
 	"time"
 
@@ -147,6 +148,28 @@ func TestTimeoutRestartsSlowStartFromTwoUpToHalfTheWindow(t *testing.T) {
 	f.OnLoss(tcp.Loss{Signal: tcp.Timeout})
 	f.OnLoss(tcp.Loss{Signal: tcp.RepeatedTimeout})
 	require.Equal(t, []int{4, 4, 8, 8, 10, 11}, f.rounds(tau, tau, tau, tau, tau, tau))
+}
+
+func TestTheWindowGrowsAsRenosWhileATimeoutIsRepaired(t *testing.T) {
+	f := settle(deltaLaw{}, probing, 8)
+	f.now = f.now.Add(baseLifetime)
+	f.rounds(2 * tau)
+	require.True(t, f.base.isProbing())
+
+	f.OnLoss(tcp.Loss{Signal: tcp.Timeout})
+	sent := f.sent + 100_000
+	var windows []float64
+	for through := f.sent + 1000; through <= sent; through += 1000 {
+		f.OnAck(&tcp.Ack{Now: f.now, Acked: 1000, Through: through, Sent: sent})
+		require.False(t, f.base.isProbing())
+		windows = append(windows, f.window)
+	}
+	require.Equal(t, []float64{3, 4, 4.25}, windows[:3])
+	require.InDelta(t, math.Sqrt(4*4+2*98), f.window, 0.1, "a segment for each window")
+
+	f.sent = sent
+	f.rounds(2 * tau)
+	require.True(t, f.base.isProbing(), "the probe is made up for")
 }
 
 func TestHowEachModeFollowsTheBaseRTT(t *testing.T) {

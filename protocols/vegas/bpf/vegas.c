@@ -143,21 +143,31 @@ INLINE void update(struct vegas *v, u32 rtt, u32 flight)
 	}
 }
 
+// repair grows the window as Reno does while a timeout's losses are sent again, since no round ends until all have arrived.
+INLINE void repair(struct vegas *v, u32 acked)
+{
+	if (v->window < v->threshold)
+		set_window(v, MIN(v->window + acked * ONE, v->threshold));
+	else
+		set_window(v, v->window + MIN(acked * ONE * ONE / v->window, ONE));
+	v->in_slow_start = v->window < v->threshold;
+}
+
 // advance moves the window if the ACK ends a round, and reports whether it did.
 INLINE bool advance(struct sock *sk, struct vegas *v, u32 acked)
 {
 	struct tcp_sock *tp = tcp(sk);
 
+	if (v->state == TCP_CA_LOSS) {
+		repair(v, acked);
+		start_round(sk, v);
+		return 0;
+	}
 	if (base_mode == PROBING && !v->in_slow_start && !v->probe_rounds && v->base && tp->tcp_mstamp - v->base_at >= BASE_LIFETIME_US) {
 		v->probe_rounds = PROBE_ROUNDS;
 		v->probed = 0;
 		start_round(sk, v);
 		return 0;
-	}
-	if (v->in_slow_start && v->latest == 0 && v->window < v->threshold && v->threshold != NO_THRESHOLD) {
-		// After a timeout, data that is sent again gives no samples, and slow start is the usual one.
-		set_window(v, MIN(v->window + acked * ONE, v->threshold));
-		v->in_slow_start = v->window < v->threshold;
 	}
 	if ((s32)(tp->snd_una - v->marked) <= 0)
 		return 0;
@@ -236,7 +246,7 @@ SEC("struct_ops") void vegas_state(u64 *args)
 	if ((v->state = args[1]) == TCP_CA_LOSS) {
 		v->wary = WARY_ROUNDS;
 		v->in_slow_start = 1;
-		v->doubled = 0;
+		v->doubled = v->probe_rounds = 0;
 		set_window(v, 0);
 	}
 }
