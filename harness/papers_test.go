@@ -31,6 +31,8 @@ func TestDeparturesKeepHalfOfTheBaselinesGoodput(t *testing.T) {
 			links: [{between: [a, b], rate: 10Mbit, delay: 300ms}]`,
 		"Vegas under jitter": `{duration: 40s, warmup: 10s, sweep: {p: [newreno, vegas-delta, {name: vegas-delta, rtt: first}]},
 			links: [{between: [a, b], rate: 10Mbit, delay: 20ms, jitter: 10ms}]`,
+		"Vegas with hundreds of losses to repair after two timeouts": `{duration: 60s, warmup: 40s, tcp: {stack: modern}, sweep: {p: [reno, vegas-delta]},
+			links: [{between: [a, b], rate: 30Mbit, delay: 220ms, queue: fq_codel, loss: {name: outage, at: 10s, length: 200ms}}]`,
 		"alpha after a step up": `{duration: 30s, warmup: 10s, sweep: {p: [newreno, alpha, {name: alpha, follow_share: false, mark_drops: false}]},
 			links: [{between: [a, b], rate: 2Mbit, delay: 20ms, changes: [{at: 10s, rate: 50Mbit}]}]`,
 		"RATCP on a path that lengthens": `{duration: 60s, warmup: 10s, sweep: {p: [newreno, ratcp, {name: ratcp, base_rtt: min}]},
@@ -130,6 +132,26 @@ report: {series: []}
 				require.Less(t, ours, 1.1*papers+packetTime, pair[0].ID)
 			}
 		})
+	}
+}
+
+// A rival's queue makes a drain due at 10 s, and an outage has the flow time out just then.
+func TestRATCPComesBackFromAnOutageAsByThePapersBaseRTT(t *testing.T) {
+	for stack, outages := range map[string]string{
+		"modern":  "loss: {name: outage, at: 10s, length: 100ms}, reverse: {loss: {name: outage, at: 9.8s, length: 1s}}",
+		"classic": "loss: {name: outage, at: 8.5s, length: 1s}, reverse: {loss: 0%}",
+	} {
+		runs := simulate(t, fmt.Sprintf(`
+duration: 19s
+warmup: 16s
+links: [{between: [a, b], rate: 30Mbit, delay: 100ms, buffer: 2bdp, %s}]
+flows:
+  - {from: a, to: b, protocol: {name: ratcp, base_rtt: $base, stack: %s}}
+  - {from: a, to: b, protocol: {name: cubic, stack: modern}, start: 1s, stop: 10s}
+sweep: {base: [expiring, min]}
+report: {series: []}
+`, outages, stack)).Results.Runs
+		require.InEpsilon(t, figureOf(t, &runs[1], "throughput", runs[1].Flows[0]), figureOf(t, &runs[0], "throughput", runs[0].Flows[0]), 0.1, stack)
 	}
 }
 

@@ -28,6 +28,8 @@ type leastRTT struct {
 	limit          int // zero outside a drain
 	stepEnd        units.Bytes
 	before, during time.Duration // the RTT before the step, and the least in it
+	// No drain begins until the stream is acknowledged through repairEnd.
+	repairEnd units.Bytes
 }
 
 // flight is what a drain needs to know of the sender.
@@ -45,7 +47,7 @@ func (b *leastRTT) sample(now units.Time, rtt, ownQueue time.Duration, f flight)
 	case !b.expires || rtt <= b.ever+ownQueue:
 		b.settle(now, b.ever)
 	case b.limit == 0:
-		if now >= b.drainAt {
+		if now >= b.drainAt && f.through >= b.repairEnd {
 			b.halve(f.window, rtt, f)
 		}
 	case f.through < b.stepEnd:
@@ -55,6 +57,9 @@ func (b *leastRTT) sample(now units.Time, rtt, ownQueue time.Duration, f flight)
 		b.settle(now, b.during)
 	}
 }
+
+// timeOut puts off a drain until what was sent has been repaired. A step would outlast that, at half of the least window.
+func (b *leastRTT) timeOut(sent units.Bytes) { b.limit, b.repairEnd = 0, sent }
 
 func (b *leastRTT) halve(window int, rtt time.Duration, f flight) {
 	b.limit, b.before, b.during = max(window/2, 1), rtt, rtt

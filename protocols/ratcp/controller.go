@@ -30,10 +30,11 @@ type controller struct {
 	base        leastRTT
 	paces       bool
 	growsFast   bool // on the modern stack
-	undrained   int  // the window before a drain; zero outside one
+	undrained   int  // the window before a drain, or the one that slow start was heading for; zero outside one
 	payload     units.Bytes
-	rateWindow  int  // W_rate; zero while unknown
-	raised      bool // W_rate is the least allowed, which is more than the rate needs
+	sent        units.Bytes // as of the latest ACK
+	rateWindow  int         // W_rate; zero while unknown
+	raised      bool        // W_rate is the least allowed, which is more than the rate needs
 }
 
 func newController(c tcp.Connection, beta int) *controller {
@@ -41,6 +42,7 @@ func newController(c tcp.Connection, beta int) *controller {
 }
 
 func (c *controller) OnAck(ack *tcp.Ack) {
+	c.sent = ack.Sent
 	c.updateRateWindow(ack)
 	if c.rateWindow == 0 {
 		c.AIMD.OnAck(ack)
@@ -87,7 +89,8 @@ func (c *controller) updateRateWindow(ack *tcp.Ack) {
 	}
 	c.rateWindow, c.raised = max(window, least), window < least
 	if c.base.limit > 0 {
-		c.rateWindow, c.undrained = min(c.rateWindow, max(c.base.limit, c.leastWindow)), cmp.Or(c.undrained, c.Cwnd)
+		c.rateWindow = min(c.rateWindow, max(c.base.limit, c.leastWindow))
+		c.undrained = cmp.Or(c.undrained, max(c.Cwnd, c.Ssthresh))
 	}
 }
 
@@ -103,6 +106,7 @@ func (c *controller) OnLoss(loss tcp.Loss) {
 		c.avoidCongestionAt(min(before, c.rateWindow))
 	default:
 		c.Ssthresh = c.rateWindow
+		c.base.timeOut(c.sent)
 	}
 }
 

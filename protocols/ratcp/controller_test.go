@@ -143,6 +143,38 @@ func TestBaseRTTRisesOnlyToWhatADrainLeaves(t *testing.T) {
 	see(60, 60, 60, 0)
 }
 
+// dueForADrain returns a controller with a rate window of 40 whose RTT has doubled, and a way to acknowledge segments.
+func dueForADrain(window int) (c *controller, acknowledge func(through, sent units.Bytes)) {
+	c = start(window)
+	c.base.expires = true
+	c.tell(40)
+	return c, func(through, sent units.Bytes) {
+		c.OnAck(&tcp.Ack{Now: units.At(drainPeriod), RTT: 2 * baseRTT, Acked: 948, Through: 948 * through, Sent: 948 * sent})
+	}
+}
+
+func TestATimeoutPutsOffADrainUntilItsLossesAreRepaired(t *testing.T) {
+	c, acknowledge := dueForADrain(40)
+	acknowledge(1, 41)
+	require.Equal(t, 20, c.rateWindow)
+	c.OnLoss(tcp.Loss{Signal: tcp.Timeout, Flight: 40})
+	for through := range units.Bytes(39) {
+		acknowledge(2+through, 41)
+		require.Equal(t, 40, c.rateWindow)
+	}
+	require.Equal(t, 40, c.Window(), "slow start reaches the window from before the drain")
+	acknowledge(41, 81)
+	require.Equal(t, 20, c.rateWindow)
+}
+
+func TestASlowStartGoesOnAfterADrain(t *testing.T) {
+	c, acknowledge := dueForADrain(10)
+	acknowledge(1, 11)
+	require.Equal(t, 5, c.Window())
+	acknowledge(16, 21)
+	require.Equal(t, 36, c.acknowledge(30))
+}
+
 func TestGrowthOnTheModernStack(t *testing.T) {
 	for fast, want := range map[bool]int{true: 20, false: 11} {
 		c := start(20).tell(10).tell(30)

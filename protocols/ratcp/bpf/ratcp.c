@@ -19,10 +19,11 @@ struct ratcp {
 	u64 drain_at;
 	u32 base, ever;
 	u32 limit, step_end, before, during; // of a drain; limit is zero outside one
-	u32 undrained;                       // the window before it
+	u32 undrained;                       // the window before it, or the one that slow start was heading for
 	u32 rate_window;                     // zero while unknown
 	u32 pacing_rate;
 	struct sizes sizes;
+	bool repairing; // the losses of a timeout
 };
 
 extern void tcp_reno_cong_avoid(struct sock *sk, u32 ack, u32 acked) __attribute__((section(".ksyms")));
@@ -52,7 +53,7 @@ INLINE void sample_base(struct sock *sk, struct ratcp *r, u32 rtt, u64 own_queue
 	if (!base_expires || rtt <= r->ever + own_queue) {
 		settle(sk, r, r->ever);
 	} else if (r->limit == 0) {
-		if (tcp(sk)->tcp_mstamp >= r->drain_at)
+		if (tcp(sk)->tcp_mstamp >= r->drain_at && !r->repairing)
 			halve(sk, r, tcp(sk)->snd_cwnd, rtt);
 	} else if ((s32)(tcp(sk)->snd_una - r->step_end) >= 0) {
 		if (r->during < r->before - r->before / LEAST_FALL)
@@ -90,7 +91,7 @@ SEC("struct_ops") void ratcp_acked(u64 *args)
 	if (r->limit) {
 		r->rate_window = MIN(r->rate_window, MAX(r->limit, least_window));
 		if (r->undrained == 0)
-			r->undrained = tcp(sk)->snd_cwnd;
+			r->undrained = MAX(tcp(sk)->snd_cwnd, tcp(sk)->snd_ssthresh);
 	}
 	shown->rate_window_packets = r->rate_window;
 	shown->base_rtt_us = r->base;
@@ -126,10 +127,13 @@ SEC("struct_ops") u32 ratcp_ssthresh(u64 *args)
 SEC("struct_ops") void ratcp_state(u64 *args)
 {
 	struct sock *sk = (void *)args[0];
-	u32 rate_window = ((struct ratcp *)own_state(sk))->rate_window;
+	struct ratcp *r = own_state(sk);
 
-	if ((u8)args[1] == TCP_CA_LOSS && rate_window)
-		tcp(sk)->snd_ssthresh = rate_window;
+	r->repairing = (u8)args[1] == TCP_CA_LOSS;
+	if (r->repairing && r->rate_window) {
+		tcp(sk)->snd_ssthresh = r->rate_window;
+		r->limit = 0;
+	}
 }
 
 SEC("struct_ops") u32 ratcp_undo(u64 *args) { return tcp_reno_undo_cwnd((void *)args[0]); }
