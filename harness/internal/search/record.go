@@ -210,6 +210,16 @@ func (r *Record) outcomeOf(d *Draw) Outcome {
 	return Held
 }
 
+// countExcused counts the draws that held only because what they failed has a caveat.
+func (r *Record) countExcused() (draws int) {
+	for i := range r.Draws {
+		if d := &r.Draws[i]; r.outcomeOf(d) == Held && slices.ContainsFunc(d.Tests, func(t Test) bool { return t.Outcome == Failed }) {
+			draws++
+		}
+	}
+	return draws
+}
+
 func (r *Record) count(outcome Outcome) (draws int) {
 	for i := range r.Draws {
 		if r.outcomeOf(&r.Draws[i]) == outcome {

@@ -49,6 +49,10 @@ func (r *Record) sentenceOf(k *Kind) string {
 func (r *Record) lead() []string {
 	held, failed := r.count(Held), r.count(Failed)
 	text := fmt.Sprintf("%d of %s held.", held, counted(len(r.Draws), "draw"))
+	excused := r.countExcused()
+	if excused > 0 {
+		text += fmt.Sprintf(" That leaves out expectations with a caveat, which failed in %d of them.", excused)
+	}
 	switch {
 	case failed > 0 && r.IsFinished:
 		text += fmt.Sprintf(" %d failed, in %s.", failed, counted(len(r.Kinds), "kind"))
@@ -67,7 +71,7 @@ func (r *Record) lead() []string {
 			text += fmt.Sprintf(" %d %s.", count, other.words)
 		}
 	}
-	if held == len(r.Draws) && held > 0 && r.IsFinished && len(r.untested()) == 0 {
+	if held == len(r.Draws) && held > 0 && excused == 0 && r.IsFinished && len(r.untested()) == 0 {
 		const missed = 0.05
 		extent := 100 * (1 - math.Pow(missed, 1/float64(held)))
 		text += fmt.Sprintf(" A fault that fails every run in %.2g%% of the space escapes at most 1 in 20 such searches.", extent)

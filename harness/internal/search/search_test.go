@@ -145,6 +145,15 @@ func TestAPlantedFaultIsFoundCountedAndShrunk(t *testing.T) {
 	}
 }
 
+func TestAFaultWithACaveatFailsNothingButIsNotCalledAbsent(t *testing.T) {
+	fault = func(p planted) bool { return p.z == 2 }
+	report := mustSearch(t, plantedSpace, 20, inSim(t), "expect=[{name: Arrives, metric: efficiency, at_least: 50%, caveat: Planted.}]")
+	require.True(t, report.Passed(false))
+	text := strings.Join(strings.Fields(report.String()), " ")
+	assert.Contains(t, text, "20 of 20 draws held. That leaves out expectations with a caveat, which failed in 10 of them.")
+	assert.NotContains(t, text, "escapes")
+}
+
 func TestTwoFaultsAreTwoKinds(t *testing.T) {
 	for name, pair := range map[string][2]func(planted) bool{
 		"each needs what all draws have some of": {func(p planted) bool { return p.x > 90 }, func(p planted) bool { return p.y > 500 }},
