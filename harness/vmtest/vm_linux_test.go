@@ -279,15 +279,37 @@ flows:
   - {from: a, to: b, protocol: linux-ratcp}
   - {from: a, to: b, protocol: cubic, start: 2s, stop: 22s}
 `)
+	phases := runWithBPF(t, f).Runs[0].Phases
+	require.Greater(t, phases[0].Links[0].Queue.Mean, 6.0)
+	require.Less(t, phases[1].Links[0].Queue.Mean, 3.0)
+}
+
+// The outage takes a whole window. At two segments a round trip, its repair would outlast the run.
+func TestTheKernelsVegasDeltaComesBackFromAnOutageAsOursDoes(t *testing.T) {
+	t.Parallel()
+	runs := runWithBPF(t, newFolder(t, `
+duration: 11s
+warmup: 9s
+tcp: {stack: modern}
+links: [{between: [a, b], rate: 3Mbit, delay: 100ms, loss: {name: outage, at: 4s, length: 1s}, reverse: {loss: 0%}}]
+flows: [{from: a, to: b, protocol: $p}]
+sweep: {p: [vegas-delta, linux-vegas-delta]}
+`)).Runs
+	ours := float64(*runs[0].Flows[0].Throughput)
+	require.Greater(t, ours, 1.5e6)
+	require.InEpsilon(t, ours, float64(*runs[1].Flows[0].Throughput), 0.1)
+}
+
+// runWithBPF needs a kernel that can load the scenario's controllers.
+func runWithBPF(t *testing.T, f folder) *results.Results {
+	t.Helper()
 	cmd := f.inVMMode("run", "s.yaml", "--out", "out", "--pcap", "off")
 	output, _ := cmd.CombinedOutput()
 	if cmd.ProcessState.ExitCode() == 3 {
 		livetest.Need(t, errors.New(string(output)))
 	}
 	require.Zero(t, cmd.ProcessState.ExitCode(), string(output))
-	phases := f.results().Runs[0].Phases
-	require.Greater(t, phases[0].Links[0].Queue.Mean, 6.0)
-	require.Less(t, phases[1].Links[0].Queue.Mean, 3.0)
+	return f.results()
 }
 
 func TestAGuestThatOverloadsItselfIsDegraded(t *testing.T) {
