@@ -186,6 +186,18 @@ report: {series: []}
 	require.LessOrEqual(t, flow.Retransmits, flow.DroppedLoss+flow.DroppedQueue, "none is needless")
 }
 
+func TestAnAlphaFlowThatPausesKeepsItsRateBesideOneThatDoesNot(t *testing.T) {
+	run := simulate(t, `
+duration: 60s
+warmup: 20s
+links: [{between: [a, b], rate: 10Mbit, delay: 20ms, queue: codel, buffer: 20p}]
+flows: [{from: a, to: b, protocol: alpha, chunks: {size: 10kB, every: 4.79s}}, {from: a, to: b, protocol: alpha}]
+report: {series: []}
+`).Results.Runs[0]
+	// At its first rate, a quarter of half the link, a chunk takes 70 ms to leave, and 40 more to be confirmed.
+	require.Less(t, figureOf(t, &run, "chunk_completion", run.Flows[0]), 0.11)
+}
+
 func TestSSTPFlowsThatStartTogetherTakeTurns(t *testing.T) {
 	runs := simulate(t, `
 duration: 1s

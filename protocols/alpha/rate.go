@@ -116,6 +116,14 @@ func (c *rateControl) onFeedback(echo *control, idle bool) {
 	}
 }
 
+// onFeedbackInPause cuts the rate no further than to the share. Others' congestion would otherwise
+// take it to the floor, since the echoes between raise nothing.
+func (c *rateControl) onFeedbackInPause(echo *control) {
+	least := min(c.rate, c.share)
+	c.onFeedback(echo, true)
+	c.setRate(max(c.rate, least))
+}
+
 func decay(x units.PacketRate) units.PacketRate { return units.PacketRate(math.Exp(-float64(x))) }
 
 // endCycle moves α by whether this cycle's peak, and the last one's, exceeded the goal.

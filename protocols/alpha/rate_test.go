@@ -96,6 +96,18 @@ func TestRateLaw(t *testing.T) {
 	}
 }
 
+func TestInAPauseTheRateFallsOnlyToTheShare(t *testing.T) {
+	for before, want := range map[units.PacketRate]units.PacketRate{125: 125, 900: 500} {
+		law := opened(config{alpha: 1000})
+		law.rate = before
+		for cycle := range 100 {
+			law.onFeedbackInPause(&control{flags: flagCN, cycle: uint32(cycle)})
+			law.onFeedbackInPause(&control{cycle: uint32(cycle)})
+		}
+		require.InDelta(t, float64(want), float64(law.rate), 1e-9)
+	}
+}
+
 func TestAlphaMovesOncePerCycle(t *testing.T) {
 	const low, high = flags(0), flagBCN
 	for name, test := range map[string]struct {

@@ -74,6 +74,11 @@ func (s *sender) hasData() bool {
 	return s.board.hasLost() || s.board.next() < min(s.end, s.ready, s.board.lowest+s.window)
 }
 
+// isPaused reports whether it waits for the application's next chunk.
+func (s *sender) isPaused() bool {
+	return !s.board.hasLost() && s.board.next() == s.ready && s.ready < s.end
+}
+
 func (s *sender) isSilent(now units.Time) bool {
 	return !s.control.config.ignoresSilence && now.Sub(s.feedbackAt) > max(2*s.smoothedRTT, silentIntervals*s.control.interval)
 }
@@ -194,9 +199,12 @@ func (s *sender) steer(now units.Time, echo *control) {
 	wasSilent := s.isSilent(now)
 	s.smoothedRTT += (rtt - s.smoothedRTT) / 8
 	s.control.learnPath(echo, rtt, now.Sub(s.feedbackAt))
-	if wasSilent {
+	switch {
+	case wasSilent:
 		s.control.resume(echo)
-	} else {
+	case s.isPaused():
+		s.control.onFeedbackInPause(echo)
+	default:
 		s.control.onFeedback(echo, !s.hasData())
 	}
 }
