@@ -142,7 +142,8 @@ func (c *controller) repair(ack *tcp.Ack) bool {
 	if ack.Acked == 0 {
 		return true
 	}
-	if credit := float64(max(ack.Credit, 1)); c.window < c.threshold {
+	credit := float64(max(ack.Credit, 1))
+	if c.window < c.threshold {
 		c.setWindow(min(c.window+credit, c.threshold))
 	} else {
 		c.setWindow(c.window + min(credit/c.window, 1))
