@@ -5,7 +5,7 @@ description: >-
 duration: 1010s
 warmup: 10s
 repeats: 5
-live: {duration: 90s, repeats: 3}
+live: {duration: 140s, repeats: 3}
 
 links: # As in ratcp-table, which explains them.
   - {between: [server, router], jitter: 1ms, reverse: {jitter: 0, delay: 100ms}}
