@@ -284,20 +284,26 @@ flows:
 	require.Less(t, phases[1].Links[0].Queue.Mean, 3.0)
 }
 
-// The outage takes a whole window. At two segments a round trip, its repair would outlast the run.
-func TestTheKernelsVegasDeltaComesBackFromAnOutageAsOursDoes(t *testing.T) {
+// Each outage takes a whole window. At two segments a round trip, its repair would outlast the run.
+func TestTheKernelsTwinsComeBackFromAnOutageAsOursDo(t *testing.T) {
 	t.Parallel()
-	runs := runWithBPF(t, newFolder(t, `
-duration: 11s
-warmup: 9s
-tcp: {stack: modern}
-links: [{between: [a, b], rate: 3Mbit, delay: 100ms, loss: {name: outage, at: 4s, length: 1s}, reverse: {loss: 0%}}]
-flows: [{from: a, to: b, protocol: $p}]
-sweep: {p: [vegas-delta, linux-vegas-delta]}
-`)).Runs
-	ours := float64(*runs[0].Flows[0].Throughput)
-	require.Greater(t, ours, 1.5e6)
-	require.InEpsilon(t, ours, float64(*runs[1].Flows[0].Throughput), 0.1)
+	for protocol, outage := range map[string]string{
+		"vegas-delta": `{duration: 11s, warmup: 9s,
+			links: [{between: [a, b], rate: 3Mbit, delay: 100ms, loss: {name: outage, at: 4s, length: 1s}, reverse: {loss: 0%}}]`,
+		// A drain is due within 15 s, whatever the kernel's clock shows, and the longer path calls for it during the repair.
+		"ratcp": `{duration: 38s, warmup: 36s,
+			links: [{between: [a, b], rate: 3Mbit, delay: 100ms, loss: {name: outage, at: 3s, length: 16s}, reverse: {loss: 0%},
+			changes: [{at: 4s, delay: 200ms}]}]`,
+	} {
+		t.Run(protocol, func(t *testing.T) {
+			t.Parallel()
+			runs := runWithBPF(t, newFolder(t, outage+`, tcp: {stack: modern},
+				flows: [{from: a, to: b, protocol: $p}], sweep: {p: [`+protocol+`, linux-`+protocol+`]}}`)).Runs
+			ours := float64(*runs[0].Flows[0].Throughput)
+			require.Greater(t, ours, 1.5e6)
+			require.InEpsilon(t, ours, float64(*runs[1].Flows[0].Throughput), 0.1)
+		})
+	}
 }
 
 // runWithBPF needs a kernel that can load the scenario's controllers.
