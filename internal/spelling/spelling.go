@@ -4,6 +4,7 @@ package spelling
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -24,7 +25,17 @@ func Unknown(what, word string, valid []string) error {
 	if nearest, found := Nearest(word, valid); found {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", what, word, nearest)
 	}
-	return fmt.Errorf("unknown %s %q; choose from %s", what, word, list(valid))
+	return fmt.Errorf("unknown %s %q; choose from %s", what, word, list(distinct(valid)))
+}
+
+// distinct keeps the first of each word: a variable may have the name of a key.
+func distinct(words []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(slices.Clone(words), func(word string) bool {
+		isRepeat := seen[word]
+		seen[word] = true
+		return isRepeat
+	})
 }
 
 // list has all the words, or the first few and how many others there are.

@@ -1,6 +1,7 @@
 package spelling_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -25,12 +26,16 @@ func TestNearest(t *testing.T) {
 }
 
 func TestUnknownSuggestsOrLists(t *testing.T) {
+	var many []string
+	for i := range 107 {
+		many = append(many, fmt.Sprintf("w%03d", i))
+	}
 	for want, valid := range map[string][]string{
-		`did you mean "delay"?`:                                        {"rate", "delay"},
-		"choose from rate, loss":                                       {"rate", "loss"},
-		"choose from " + strings.Repeat("x, ", 200) + "x":              slices.Repeat([]string{"x"}, 201),
-		"choose from " + strings.Repeat("x, ", 199) + "x and 7 others": slices.Repeat([]string{"x"}, 207),
-		"there are none to choose from":                                nil,
+		`did you mean "delay"?`:                                           {"rate", "delay"},
+		"choose from rate, loss":                                          {"rate", "loss", "rate"},
+		"choose from " + strings.Join(many[:101], ", "):                   many[:101],
+		"choose from " + strings.Join(many[:100], ", ") + " and 7 others": many,
+		"there are none to choose from":                                   nil,
 	} {
 		before := slices.Clone(valid)
 		require.EqualError(t, spelling.Unknown("key", "dealy", valid), `unknown key "dealy"; `+want)
