@@ -25,7 +25,7 @@ type cause struct {
 
 var causes = []cause{
 	{"dropped_queue", "drops", "queue", "dropped by the queue", shades{0xcc3311, 0x771100, 0xe69988}, func(l *results.Link) int64 { return l.DroppedQueue }},
-	{"dropped_loss", "drops", "loss", "lost at random", shades{0xee7733, 0x994400, 0xf5bb88}, func(l *results.Link) int64 { return l.DroppedLoss }},
+	{"dropped_loss", "drops", "loss", "lost on the link", shades{0xee7733, 0x994400, 0xf5bb88}, func(l *results.Link) int64 { return l.DroppedLoss }},
 	{"dropped_policer", "drops", "policer", "dropped by the policer", shades{0x882255, 0x440022, 0xc488aa}, func(l *results.Link) int64 { return l.DroppedPolicer }},
 	{"dropped_down", "drops", "down", "dropped while down", shades{0x666666, 0x333333, 0xaaaaaa}, func(l *results.Link) int64 { return l.DroppedDown }},
 	{markedColumn, "marks", "ECN", "marked", shades{0x44aa99, 0x116655, 0x99d4cc}, func(l *results.Link) int64 { return l.Marked }},
