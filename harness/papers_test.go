@@ -2,6 +2,7 @@ package harness_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -132,6 +133,28 @@ report: {series: []}
 				require.Less(t, ours, 1.1*papers+packetTime, pair[0].ID)
 			}
 		})
+	}
+}
+
+// The path lengthens, so both measure their base RTT every 10 s. Its buffer then holds a small part of the window.
+func TestMeasuringTheBaseRTTOverflowsNoBufferOnTheClassicStack(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 8 {
+		link := fmt.Sprintf("rate: %dkbit, delay: 20ms, buffer: %dp, changes: [{at: 2s, delay: %dms}]",
+			6000+random.IntN(4000), 14+random.IntN(6), 60+random.IntN(30))
+		runs := simulate(t, `
+duration: 80s
+phases: [{name: late, from: 50s, to: 80s}]
+links: [{between: [a, b], `+link+`}]
+flows: [{from: a, to: b, protocol: $p}]
+sweep: {p: [ratcp, vegas-delta]}
+report: {series: []}
+`).Results.Runs
+		for _, run := range runs {
+			late := run.Phases[0].Links[0]
+			require.Zero(t, late.DroppedQueue, "%s, %s", run.ID, link)
+			require.Greater(t, *late.Utilization, 0.9, "%s, %s", run.ID, link)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/wale/wale/protocols/internal/ramp"
 	"github.com/wale/wale/units"
 )
 
@@ -28,6 +29,7 @@ type leastRTT struct {
 	limit          int // zero outside a drain
 	stepEnd        units.Bytes
 	before, during time.Duration // the RTT before the step, and the least in it
+	descent        ramp.Ramp     // to the limit
 	// No drain begins until the stream is acknowledged through repairEnd.
 	repairEnd units.Bytes
 }
@@ -63,6 +65,7 @@ func (b *leastRTT) timeOut(sent units.Bytes) { b.limit, b.repairEnd = 0, sent }
 
 func (b *leastRTT) halve(window int, rtt time.Duration, f flight) {
 	b.limit, b.before, b.during = max(window/2, 1), rtt, rtt
+	b.descent = ramp.From(window, f.through, f.sent)
 	b.stepEnd = f.sent + units.Bytes(b.limit)*f.segment
 }
 

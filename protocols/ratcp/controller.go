@@ -89,7 +89,11 @@ func (c *controller) updateRateWindow(ack *tcp.Ack) {
 	}
 	c.rateWindow, c.raised = max(window, least), window < least
 	if c.base.limit > 0 {
-		c.rateWindow = min(c.rateWindow, max(c.base.limit, c.leastWindow))
+		limit := c.base.limit
+		if !ack.Modern {
+			limit = c.base.descent.Toward(limit, ack.Through) // as that stack cannot pace
+		}
+		c.rateWindow = min(c.rateWindow, max(limit, c.leastWindow))
 		c.undrained = cmp.Or(c.undrained, max(c.Cwnd, c.Ssthresh))
 	}
 }

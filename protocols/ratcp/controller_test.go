@@ -153,10 +153,18 @@ func dueForADrain(window int) (c *controller, acknowledge func(through, sent uni
 	}
 }
 
+func TestOnTheClassicStackADrainSendsOneSegmentForTwo(t *testing.T) {
+	c, acknowledge := dueForADrain(40)
+	for pairs := range 21 {
+		acknowledge(units.Bytes(1+2*pairs), units.Bytes(41+pairs))
+		require.Equal(t, 40-pairs, c.Window())
+	}
+}
+
 func TestATimeoutPutsOffADrainUntilItsLossesAreRepaired(t *testing.T) {
 	c, acknowledge := dueForADrain(40)
 	acknowledge(1, 41)
-	require.Equal(t, 20, c.rateWindow)
+	require.Equal(t, 20, c.base.limit)
 	c.OnLoss(tcp.Loss{Signal: tcp.Timeout, Flight: 40})
 	for through := range units.Bytes(39) {
 		acknowledge(2+through, 41)
@@ -164,12 +172,13 @@ func TestATimeoutPutsOffADrainUntilItsLossesAreRepaired(t *testing.T) {
 	}
 	require.Equal(t, 40, c.Window(), "slow start reaches the window from before the drain")
 	acknowledge(41, 81)
-	require.Equal(t, 20, c.rateWindow)
+	require.Equal(t, 20, c.base.limit)
 }
 
 func TestASlowStartGoesOnAfterADrain(t *testing.T) {
 	c, acknowledge := dueForADrain(10)
 	acknowledge(1, 11)
+	acknowledge(11, 16)
 	require.Equal(t, 5, c.Window())
 	acknowledge(16, 21)
 	require.Equal(t, 36, c.acknowledge(30))

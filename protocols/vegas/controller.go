@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/wale/wale/protocols"
+	"github.com/wale/wale/protocols/internal/ramp"
 	"github.com/wale/wale/protocols/tcp"
 	"github.com/wale/wale/units"
 )
@@ -42,6 +43,11 @@ type controller struct {
 	// wary counts down the rounds after a loss in which the window grows no faster than Reno's.
 	wary   int
 	isBold bool // it is never wary
+
+	// The classic stack cannot pace, so there the window ramps into a probe and out of it.
+	ramps   bool
+	ramp    ramp.Ramp
+	through units.Bytes // as of the latest ACK
 }
 
 func newController(c tcp.Connection, law law, mode baseMode) *controller {
@@ -56,9 +62,9 @@ func newController(c tcp.Connection, law law, mode baseMode) *controller {
 func (c *controller) Window() int {
 	switch {
 	case !c.base.isProbing():
-		return c.allowed
+		return c.ramp.Toward(c.allowed, c.through)
 	case c.probeWindow() > minWindow:
-		return c.probeWindow()
+		return c.ramp.Toward(c.probeWindow(), c.through)
 	case c.drained:
 		return minWindow
 	}
@@ -80,6 +86,22 @@ func (c *controller) probeWindow() int {
 	return int(min(c.window/2, c.window-2*c.law.target(c.window, c.base.value)))
 }
 
+// rampFrom leaves out a probe of two packets, which must stay together.
+func (c *controller) rampFrom(window int, ack *tcp.Ack) {
+	if c.ramps && c.probeWindow() > minWindow {
+		c.ramp = ramp.From(window, ack.Through, ack.Sent)
+	}
+}
+
+// beginProbe reports whether one was due.
+func (c *controller) beginProbe(ack *tcp.Ack) bool {
+	if c.slowStart || !c.base.probeIfStale(ack.Now) {
+		return false
+	}
+	c.rampFrom(c.allowed, ack)
+	return true
+}
+
 func (c *controller) setWindow(window float64) {
 	c.window = min(max(window, minWindow), 1<<30)
 	whole, fraction := math.Modf(c.window + c.carry)
@@ -87,7 +109,7 @@ func (c *controller) setWindow(window float64) {
 }
 
 func (c *controller) OnAck(ack *tcp.Ack) {
-	c.drained = ack.Through == ack.Sent
+	c.through, c.drained = ack.Through, ack.Through == ack.Sent
 	if float64(ack.Restore) > c.window {
 		c.slowStart, c.repairing = false, false
 		c.setWindow(float64(ack.Restore))
@@ -96,7 +118,7 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 		c.base.sample(ack.Now, ack.RTT)
 		c.least = min(cmp.Or(c.least, ack.RTT), ack.RTT)
 	}
-	if ack.InRecovery || c.repair(ack) || (!c.slowStart && c.base.probeIfStale(ack.Now)) {
+	if ack.InRecovery || c.repair(ack) || c.beginProbe(ack) {
 		c.marked, c.least = ack.Sent, 0
 		return
 	}
@@ -120,7 +142,8 @@ func (c *controller) OnAck(ack *tcp.Ack) {
 				// The law has been taking the longer path for a queue, and has shrunk the window to next to nothing.
 				c.slowStart, c.doubled, c.threshold = true, false, math.Inf(1)
 			}
-			// The restored window leaves as a burst into an empty queue: no sample to act on.
+			c.rampFrom(c.probeWindow(), ack)
+			// The restored window leaves into an empty queue: no sample to act on.
 			c.marked = ack.Through + units.Bytes(c.allowed)*c.segmentSize
 		}
 	default:
@@ -179,7 +202,7 @@ func (c *controller) update(rtt time.Duration, flight int) {
 // OnLoss keeps a threshold as RFC 5681 does. Without one, a slow start that overflows a small
 // buffer would end in a timeout, and so in the same slow start, for ever.
 func (c *controller) OnLoss(loss tcp.Loss) {
-	c.wary = waryRounds
+	c.wary, c.ramp = waryRounds, ramp.Ramp{}
 	if loss.Signal == tcp.DuplicateAcks || loss.Signal == tcp.Timeout {
 		c.threshold = max(c.window/2, minWindow)
 	}

@@ -204,6 +204,18 @@ func TestProbeHoldsTwoPacketsForTwoRoundsThenRestoresTheWindow(t *testing.T) {
 	require.Equal(t, 120*ms, f.base.value)
 }
 
+func TestWithoutAPacerTheWindowRampsIntoAProbeAndOutOfIt(t *testing.T) {
+	f := settle(stepLaw{}, probing, 40)
+	f.ramps = true
+	windowAfter := func(through, sent units.Bytes) int {
+		f.OnAck(&tcp.Ack{Now: f.now.Add(baseLifetime), Acked: 1000, Through: 1000 * through, Sent: 1000 * sent, RTT: 110 * ms})
+		return f.Window()
+	}
+	require.Equal(t, []int{40, 30, 20}, []int{windowAfter(100, 140), windowAfter(120, 150), windowAfter(140, 160)})
+	require.Equal(t, []int{20, 20}, []int{windowAfter(141, 160), windowAfter(161, 181)}, "the probe's rounds")
+	require.Equal(t, []int{30, 40}, []int{windowAfter(171, 201), windowAfter(181, 221)})
+}
+
 func TestSeeingTheBaseRTTAgainPutsOffTheProbe(t *testing.T) {
 	f := settle(stepLaw{}, probing, 6)
 	f.now = f.now.Add(baseLifetime)

@@ -103,6 +103,7 @@ func (s *settings) Build() (protocols.Protocol, error) {
 		controller := newController(c, chosen, options.mode)
 		controller.slowStart, controller.takesLeast = options.slowStart, options.sample == leastOfRound
 		controller.paces, controller.isBold = options.paces && c.Modern, !options.cautious
+		controller.ramps = !c.Modern
 		return controller
 	}
 	protocol, err := config.Build()
