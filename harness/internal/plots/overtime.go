@@ -74,7 +74,7 @@ func (p *plotter) runGalleries(l view.Layout) (galleries []*Gallery) {
 	slices.Sort(found)
 	for _, name := range p.Series {
 		if !slices.Contains(scenario.SeriesNames, name) && !slices.Contains(found, name) {
-			p.skip(fmt.Sprintf("report.series: %v.", spelling.Unknown("variable", name, slices.Compact(slices.Clone(found)))))
+			p.skip(fmt.Sprintf("report.series: %v.", spelling.Unknown("variable", name, found)))
 		}
 	}
 	if len(galleries) > 0 {

@@ -57,7 +57,7 @@ func (c choices) findFlow(name string) (string, error) {
 	for _, flow := range c.cases[0].Flows {
 		known = append(known, cmp.Or(flow.Group, flow.Name))
 	}
-	return "", spelling.Unknown("flow", name, slices.Compact(known))
+	return "", spelling.Unknown("flow", name, known)
 }
 
 func (c choices) findPhase(name string) (string, error) {
