@@ -164,15 +164,17 @@ func TestOnTheClassicStackADrainSendsOneSegmentForTwo(t *testing.T) {
 func TestATimeoutPutsOffADrainUntilItsLossesAreRepaired(t *testing.T) {
 	c, acknowledge := dueForADrain(40)
 	acknowledge(1, 41)
-	require.Equal(t, 20, c.base.limit)
+	acknowledge(41, 81)
+	require.Equal(t, 20, c.rateWindow)
 	c.OnLoss(tcp.Loss{Signal: tcp.Timeout, Flight: 40})
 	for through := range units.Bytes(39) {
-		acknowledge(2+through, 41)
+		acknowledge(42+through, 81)
 		require.Equal(t, 40, c.rateWindow)
 	}
 	require.Equal(t, 40, c.Window(), "slow start reaches the window from before the drain")
-	acknowledge(41, 81)
-	require.Equal(t, 20, c.base.limit)
+	acknowledge(81, 121)
+	acknowledge(121, 141)
+	require.Equal(t, 20, c.rateWindow)
 }
 
 func TestASlowStartGoesOnAfterADrain(t *testing.T) {
